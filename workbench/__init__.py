@@ -1,0 +1,41 @@
+"""A macroeconomics research workbench. Every solver returns an `xarray.DataTree`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from workbench._version import __version__
+from workbench.runs.errors import FileError, ParameterError, SolveError, WorkbenchError, WorkbenchWarning
+
+if TYPE_CHECKING:
+    from workbench import olg, plots
+    from workbench.runs.events import Iteration
+    from workbench.runs.storage import load, save
+
+__all__ = [
+    "FileError",
+    "Iteration",
+    "ParameterError",
+    "SolveError",
+    "WorkbenchError",
+    "WorkbenchWarning",
+    "__version__",
+    "load",
+    "olg",
+    "plots",
+    "save",
+]
+
+_HOMES = {"Iteration": "runs.events", "load": "runs.storage", "save": "runs.storage"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that nobody waits for a model or a plotting library they do not need."""
+    if name in _HOMES:
+        return getattr(import_module(f"workbench.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"workbench.{name}")
+    raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

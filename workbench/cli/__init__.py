@@ -1,0 +1,46 @@
+"""The `workbench` command. Commands import the models when they run, so that `--help` is instant."""
+
+import logging
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from workbench._version import __version__
+from workbench.cli import solve
+from workbench.cli.terminal import Notices, say
+from workbench.runs.errors import SolveError, WorkbenchError
+
+__all__ = ["main"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command("solve")(solve.solve)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"macro-workbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """A macroeconomics research workbench."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 on success, 1 if there is no equilibrium, and 2 for bad input."""
+    notices, logger = Notices(), logging.getLogger("workbench")
+    logger.addHandler(notices)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", "yellow")
+            app(arguments, prog_name="workbench")
+    except WorkbenchError as problem:
+        say(f"Error: {problem}", "red")
+        sys.exit(1 if isinstance(problem, SolveError) else 2)
+    finally:
+        logger.removeHandler(notices)

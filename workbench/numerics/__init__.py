@@ -1,0 +1,3 @@
+"""Numerical tools that know no economics. Internal."""
+
+__all__: list[str] = []

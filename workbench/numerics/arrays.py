@@ -1,0 +1,29 @@
+"""Small array helpers."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def hold(values: Array, length: int) -> Array:
+    """The first `length` rows, the last row repeated if there are too few."""
+    if len(values) >= length:
+        return values[:length]
+    if len(values) == 1:
+        return np.broadcast_to(values, (length, *values.shape[1:]))
+    return values[np.minimum(np.arange(length), len(values) - 1)]
+
+
+def without_repeats(values: Array) -> Array:
+    """The shortest array that `hold` turns back into `values`."""
+    differs = np.flatnonzero((values != values[-1]).reshape(len(values), -1).any(axis=1))
+    return values[: differs[-1] + 2 if len(differs) else 1]
+
+
+def dense(values: Array) -> Array:
+    """Contiguous, writable doubles. Kernels compile once per array flavour, so they are only given this one."""
+    flags = values.flags
+    if flags.c_contiguous and flags.owndata and flags.writeable and values.dtype == np.float64:
+        return values
+    return np.array(values, dtype=np.float64, order="C")

@@ -1,0 +1,115 @@
+"""How kernels are compiled, cached on disk and spread over threads."""
+
+import functools
+import hashlib
+import logging
+import os
+import re
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Callers allocate all arrays, so compiled code needs no reference counting (`_nrt`), which is slow in inner loops.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+_HAS_COMPILED_CODE = re.compile(rb"^@(kernel|inline|subroutine|intrinsic)\b", re.MULTILINE)
+
+
+@functools.cache
+def _cache_folder(subpackage: str) -> str:
+    """A folder named after all the compiled source that a subpackage's kernels can call.
+
+    numba only notices edits to the file that holds the kernel, and would run stale code after others changed.
+    """
+    files = sorted({*(_PACKAGE / subpackage).rglob("*.py"), *(_PACKAGE / "numerics").glob("*.py")})
+    sources = [text for text in map(Path.read_bytes, files) if _HAS_COMPILED_CODE.search(text)]
+    digest = hashlib.sha256(b"".join([Path(__file__).read_bytes(), *sources])).hexdigest()[:12]
+    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__", f"{subpackage}-{digest}"))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls: cached on disk, releasing the GIL. It may not allocate arrays."""
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(function.__module__.split(".")[1])
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = usual
+
+
+def inline(function: Function) -> Function:
+    """Let kernels call a function, at no cost. From Python it stays an ordinary function."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Like `inline`, for a function too large to repeat at every call."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+class _Announcer(event.Listener):
+    """Explains the wait, once, when a kernel is not in the cache."""
+
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said and str(event.data["dispatcher"].py_func.__module__).startswith("workbench."):
+            self.said = True
+            logging.getLogger("workbench").warning("Compiling the solver for this machine. Later runs skip this step.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
+def thread_count() -> int:
+    """The cores this process may use, or `NUMBA_NUM_THREADS` if that is set."""
+    return int(cast(Any, numba.config).NUMBA_NUM_THREADS)
+
+
+@functools.cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(thread_count(), thread_name_prefix="workbench")
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`[work(item) for item in items]` on all cores. Unlike numba's own threads, safe for concurrent callers."""
+    results: list[Any] = [None] * len(items)
+    waiting = list(reversed(range(len(items))))
+    lock = threading.Lock()
+
+    def drain() -> None:
+        while True:
+            with lock:
+                if not waiting:
+                    return
+                index = waiting.pop()
+            results[index] = work(items[index])
+
+    helpers = [_pool().submit(drain) for _ in range(min(thread_count(), len(items)) - 1)]
+    try:
+        drain()
+    finally:
+        with lock:
+            waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    return results

@@ -1,0 +1,48 @@
+"""`exp` and `log` on lanes, good to a few units in the last place. numba's own take one number at a time.
+
+Both reduce the argument by powers of two and sum a Taylor series in pairs (Estrin's scheme), whose short chains of
+dependent operations keep the vector unit busy.
+"""
+
+import math
+
+from workbench.numerics.compiled import inline
+from workbench.numerics.lanes import Lanes, clip, exponent, power_of_two, where
+
+# log(2) in two parts; multiples of the first are exact.
+_LOG2_HIGH = round(math.log(2) * 2**32) / 2**32
+_LOG2_LOW = -4.2009150726810846e-11
+_ROUNDER = 1.5 * 2.0**52
+_EXP = tuple(1 / math.factorial(k) for k in range(2, 14))
+_ATANH = tuple(2 / k for k in range(3, 27, 2))
+
+
+@inline
+def _series(x: Lanes, a: tuple[float, ...]) -> Lanes:
+    """`a[0] + a[1] x + ... + a[11] x^11`."""
+    x2 = x * x
+    x4 = x2 * x2
+    low = (a[0] + a[1] * x) + (a[2] + a[3] * x) * x2
+    middle = (a[4] + a[5] * x) + (a[6] + a[7] * x) * x2
+    high = (a[8] + a[9] * x) + (a[10] + a[11] * x) * x2
+    return low + (middle + high * x4) * x4
+
+
+@inline
+def exp(x: Lanes) -> Lanes:
+    """Arguments beyond ±700 count as ±700."""
+    x = clip(x, 700.0)
+    k = (x * (1 / math.log(2)) + _ROUNDER) - _ROUNDER
+    rest = (x - k * _LOG2_HIGH) - k * _LOG2_LOW
+    return (1.0 + (rest + rest * rest * _series(rest, _EXP))) * power_of_two(k)
+
+
+@inline
+def log(x: Lanes) -> Lanes:
+    """NaN unless `x` is between 1e-307 and 1e307."""
+    k = exponent(x)
+    mantissa = x * power_of_two(-k)
+    f = (mantissa - 1.0) / (mantissa + 1.0)
+    f2 = f * f
+    result = k * _LOG2_HIGH + (2.0 * f + (k * _LOG2_LOW + f * f2 * _series(f2, _ATANH)))
+    return where(x > 1e-307, where(x < 1e307, result, math.nan), math.nan)

@@ -1,0 +1,1 @@
+"""Reading results: levels, comparisons, revenue, distribution and welfare."""

@@ -1,0 +1,63 @@
+"""The growth that the model takes out of its variables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from workbench.numerics.arrays import hold
+from workbench.olg.baselines import require_run
+from workbench.olg.variables import LEVEL, VARIABLES
+from workbench.runs.errors import ParameterError, suggestion
+
+LABOR = ("L", "L_m", "N")
+
+
+def setting(run: xr.DataTree, name: str) -> Any:
+    """One of a result's parameters."""
+    value = run["parameters"].variables[name].values
+    return value if value.ndim else value.item()
+
+
+def period_years(run: xr.DataTree) -> float:
+    return (setting(run, "ending_age") - setting(run, "starting_age")) / setting(run, "S")
+
+
+def path_of(run: xr.DataTree) -> xr.Dataset:
+    if "path" not in require_run(run, "run").children:
+        raise ParameterError("This needs a transition path, and the result has none. Solve it with olg.solve.")
+    return run["path"].to_dataset()
+
+
+def known(variables: str | Iterable[str], data: xr.Dataset | xr.DataTree) -> list[str]:
+    """The names as a list, if they are all variables of `data`."""
+    names, there = [variables] if isinstance(variables, str) else list(variables), list(map(str, data.data_vars))
+    for name in names:
+        if name not in there:
+            raise ParameterError(f"There is no variable called {name!r}.{suggestion(str(name), there)}")
+    return names
+
+
+def productivity(run: xr.DataTree) -> xr.DataArray:
+    """Productivity in each period, against the first."""
+    t = path_of(run)["t"]
+    g_y = (1 + setting(run, "g_y_annual")) ** period_years(run) - 1
+    return xr.DataArray(np.exp(g_y * np.arange(len(t))), {"t": t})
+
+
+def population(run: xr.DataTree) -> xr.DataArray:
+    """The adult population in each period, against the first."""
+    t = path_of(run)["t"]
+    g_n = hold(setting(run, "g_n"), len(t) - 1) * (not setting(run, "constant_demographics"))
+    return xr.DataArray(np.cumprod([1.0, *(1 + g_n)]), {"t": t})
+
+
+def trend(run: xr.DataTree, name: str) -> xr.DataArray:
+    """What a variable was divided by to make it stationary."""
+    dims, _, units = VARIABLES[name]
+    if name in LABOR:
+        return population(run)
+    if name == "w" or (units == LEVEL and "s" in dims):
+        return productivity(run)
+    return productivity(run) * population(run) if units == LEVEL else xr.ones_like(population(run))

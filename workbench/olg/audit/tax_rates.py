@@ -1,0 +1,51 @@
+"""The income tax functions, written straight from their definitions."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from workbench.olg.audit.view import Stage
+from workbench.olg.taxes import LOWEST_INCOME
+
+_STEP = 1e-30j
+
+
+def _at_least(value: Any, floor: float) -> Any:
+    return value.where(value.real >= floor, floor)
+
+
+def _ratio(a: Any, b: Any, v: Any) -> Any:
+    return (a * v**2 + b * v) / (a * v**2 + b * v + 1)
+
+
+def _average(form: str, coefficients: xr.DataArray, X: Any, Y: Any) -> Any:
+    k = list(coefficients.transpose("k", ...))
+    income = _at_least(X + Y, LOWEST_INCOME)
+    if form == "DEP":
+        A, B, C, D, max_x, max_y, share, min_x, min_y, shift_x, shift_y, shift = k
+        tau_x = (max_x - min_x) * _ratio(A, B, X) + min_x
+        tau_y = (max_y - min_y) * _ratio(C, D, _at_least(Y, 0)) + min_y
+        return (tau_x + shift_x) ** share * (tau_y + shift_y) ** (1 - share) + shift
+    if form == "DEP_totalinc":
+        A, B, highest, lowest, shift_inc, shift = k
+        return (highest - lowest) * _ratio(A, B, income) + lowest + shift_inc + shift
+    if form == "GS":
+        return k[0] * (1 - (1 + k[2] * income ** k[1]) ** (-1 / k[1]))
+    if form == "HSV":
+        return 1 - k[0] * income ** -k[1]
+    return k[0] + 0 * income
+
+
+def statutory(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, Any, Any]:
+    """The average and the two marginal rates. Derivatives are taken by a complex step, which is exact to rounding."""
+    form, analytical = stage.p.tax_func_type, stage.p.analytical_mtrs
+
+    def marginal(name: str, dX: complex, dY: complex) -> Any:
+        coefficients = stage.param("etr_params" if analytical else name)
+        if analytical or form in ("GS", "HSV"):
+            return np.imag(_average(form, coefficients, X + dX, Y + dY) * (X + Y + _STEP)) / _STEP.imag
+        return _average(form, coefficients, X, Y)
+
+    etr = _average(form, stage.param("etr_params"), X, Y)
+    return etr, marginal("mtrx_params", _STEP, 0), marginal("mtry_params", 0, _STEP)

@@ -1,0 +1,78 @@
+"""One stage of a result, with its parameters, as labelled arrays."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from workbench.numerics.arrays import hold
+from workbench.olg.demographics import People, people
+from workbench.olg.parameters import Parameters
+
+
+class Stage:
+    """The steady state, or the path. On the path `t` runs on until the last cohort born on it is gone.
+
+    Axes carry names but no labels, so that arithmetic never aligns or drops anything.
+    """
+
+    def __init__(self, run: xr.DataTree, name: str, p: Parameters) -> None:
+        self.run, self.p, self.is_path = run, p, name == "path"
+        self.reported, self.steady = self.group(name), self.group("steady")
+        self.periods = p.T + p.S - 1 if self.is_path else 1
+        self.h = (p.ending_age - p.starting_age) / p.S
+        self.g_y = (1 + p.g_y_annual) ** self.h - 1
+        self.period = xr.DataArray(np.arange(self.periods) if self.is_path else [10**9], dims="t")
+        self.age = xr.DataArray(np.arange(p.S), dims="s")
+        before, path, steady = people(p)
+        self.people = self._people(path if self.is_path else steady)
+        self.people_before = self._people(before).isel(t=0)
+        self.growth = np.exp(self.g_y) * (1 + self.people["g_n"])
+
+    def group(self, name: str) -> xr.Dataset:
+        data = self.run[name].to_dataset()
+        return data.drop_vars(list(data.coords))
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        """A reported variable. After the path, choices are those planned and the rest is the steady state's."""
+        value = self.reported[name]
+        if name in ("factor", "theta"):
+            return value
+        if not self.is_path:
+            return value.expand_dims("t")
+        if name in self.run["beyond"]:
+            return xr.concat([value, self.group("beyond")[name]], "t")
+        return xr.concat([value, self.steady[name].expand_dims(t=self.p.S - 1)], "t")
+
+    def param(self, name: str) -> xr.DataArray:
+        return self._over_time(getattr(self.p, name), self.p.about(name).dims)
+
+    def per_period(self, annual: Any) -> Any:
+        return (1 + annual) ** self.h - 1
+
+    def next(self, value: xr.DataArray) -> xr.DataArray:
+        return value.shift(t=-1) if self.is_path else value
+
+    def previous(self, value: xr.DataArray, first: Any) -> xr.DataArray:
+        return value.shift(t=1).where(self.period > 0, first) if self.is_path else value
+
+    def total(self, value: xr.DataArray) -> xr.DataArray:
+        return add(self.people["omega"] * value, "s", "j")
+
+    def _over_time(self, values: np.ndarray, dims: str) -> xr.DataArray:
+        if dims.startswith("t"):
+            values = hold(values, self.periods) if self.is_path else values[-1:]
+        return xr.DataArray(values, dims=tuple(dims))
+
+    def _people(self, group: People) -> xr.Dataset:
+        return xr.Dataset({name: self._over_time(value, "tsj"[: value.ndim]) for name, value in group._asdict().items()})
+
+
+def add(value: xr.DataArray, *dims: str) -> xr.DataArray:
+    """A sum in which NaN spreads."""
+    return value.sum(dims, skipna=False)
+
+
+def gap(reported: xr.DataArray, expected: Any, scale: Any) -> xr.DataArray:
+    """The difference, relative to `scale` or to the value itself if that is larger."""
+    return abs(reported - expected) / np.maximum(abs(reported), scale)

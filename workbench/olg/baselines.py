@@ -1,0 +1,69 @@
+"""What a reform takes from its baseline."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from workbench.numerics.arrays import Array
+from workbench.olg.givens import Givens, Start
+from workbench.olg.government import Spending
+from workbench.olg.parameters import Parameters
+from workbench.runs.errors import ParameterError
+
+_SIZES = ("S", "J", "T", "M", "I", "starting_age", "ending_age", "start_year")
+
+
+def require_run(run: object, role: str) -> xr.DataTree:
+    if not isinstance(run, xr.DataTree) or run.attrs.get("model") != "olg":
+        raise ParameterError(f"{role} must be a result of olg.solve or olg.steady_state, not a {type(run).__name__}.")
+    return run
+
+
+def sizes_of(run: xr.DataTree) -> dict[str, Any]:
+    """The parameters of a result that a reform may not change. `T` is among them only if there is a path."""
+    stored = run["parameters"].variables
+    return {name: stored[name].values for name in (*_SIZES, "lambdas") if name != "T" or "path" in run.children}
+
+
+def check_same_economy(baseline: Mapping[str, Any], reform: Mapping[str, Any]) -> None:
+    """A reform must describe the same people, goods and years as its baseline."""
+    for name in _SIZES:
+        if name in baseline and name in reform and baseline[name] != reform[name]:
+            raise ParameterError(f"The reform has {name}={reform[name]}, but its baseline has {name}={baseline[name]}.")
+    if not np.allclose(baseline["lambdas"], reform["lambdas"], rtol=0, atol=1e-9):
+        raise ParameterError("The reform's lambdas differ from its baseline's, so their income groups do not match.")
+
+
+def givens_from(p: Parameters, baseline: xr.DataTree | None, stage: str) -> Givens:
+    """The currency unit, and replacement rates or spending levels if the parameters ask to keep them."""
+    if baseline is None:
+        if p.baseline_spending:
+            raise ParameterError("baseline_spending takes spending from a baseline, but no baseline was given.")
+        return Givens()
+    steady, levels = baseline["steady"].variables, baseline[stage].variables
+    G, TR, I_g = (np.atleast_1d(levels[name].values) for name in Spending._fields)
+    return Givens(
+        factor=steady["factor"].item(),
+        theta=steady["theta"].values if p.baseline_theta else None,
+        spending=(G, TR, I_g) if p.baseline_spending else None,
+    )
+
+
+def start_from(baseline: xr.DataTree) -> Start:
+    """A reform opens with its baseline's wealth, work history, debt and public capital."""
+    start = baseline["start"].variables
+    return Start(start["b_sp1"].values, start["n"].values, start["D"].item(), np.atleast_1d(start["K_g"].values))
+
+
+def inheritance(baseline: xr.DataTree, with_path: bool) -> xr.Dataset:
+    """The `baseline` group of a reform: the baseline's values that its equations may use."""
+    steady = baseline["steady"].to_dataset()
+    kept = steady[["factor", "theta"]].assign({f"{name}_ss": steady[name] for name in Spending._fields})
+    return kept.assign(baseline["path"].to_dataset()[list(Spending._fields)]) if with_path else kept
+
+
+def opening(start: Start, path: dict[str, Array]) -> dict[str, Array]:
+    """The `start` group of a result, with a time axis of one period."""
+    return {"b_sp1": start.b_sp1[None], "n": start.n[None], "D": path["D"][:1], "K_g": path["K_g"][:1]}

@@ -1,0 +1,82 @@
+"""Putting a failed or doubtful solve into words."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from workbench.numerics.arrays import Array
+from workbench.olg.economy import Economy, Round
+from workbench.olg.parameters import Parameters
+from workbench.olg.parameters.axes import Axes, year_ranges
+from workbench.olg.rates import period_years
+from workbench.olg.variables import VARIABLES
+
+ARRIVAL_TOLERANCE = 1e-3
+"""The path has reached the steady state if its last period is this close, relative to GDP or the variable itself."""
+_EXPLOSIVE_DEBT = 6.0
+"""Years of GDP."""
+
+
+def during(economy: Economy, chosen: Array | np.ndarray) -> str:
+    """' in 2030-2034' on a path; nothing in a steady state."""
+    if economy.givens.start is None:
+        return ""
+    return f" in {year_ranges(Axes(vars(economy.p)).labels('t'), chosen)}"
+
+
+def economic_cause(economy: Economy, closest: Round) -> str | None:
+    """What stands in the way of an equilibrium, if the closest round shows it."""
+    p, made, Y = economy.p, closest.production, closest.implied["Y"]
+    debt = closest.budget.D / Y * period_years(p)
+    if 0 < p.tG1 < len(debt) and abs(debt[p.tG1]) > max(_EXPLOSIVE_DEBT, 2 * abs(debt[0])):
+        year = Axes(vars(p)).labels("t")[p.tG1]
+        return (
+            f"Debt explodes before the closure rule starts: it reaches {debt[p.tG1]:.3g} times a year's GDP by {year:g}. "
+            "Start the rule earlier (tG1), or bring spending and revenue closer together."
+        )
+    if made.short_of_capital.any():
+        return (
+            f"Debt held at home leaves firms no capital{during(economy, made.short_of_capital)}: households will not "
+            "save that much. Lower debt_ratio_ss or the deficits before tG1, or open the economy (zeta_D, zeta_K)."
+        )
+    if made.short_of_labor.any():
+        return (
+            f"Consumer industries need almost all the labor there is{during(economy, made.short_of_labor)}, leaving "
+            "none for the last industry. Lower c_min or transfers, or give the last industry more weight in io_matrix."
+        )
+    transfers = closest.budget.spending.TR / Y
+    if transfers.min() < -0.05:
+        return (
+            f"Closing the budget takes transfers of {transfers.min():.0%} of GDP, a lump-sum tax. "
+            "Raise taxes, cut spending, or change the closure rule or debt_ratio_ss."
+        )
+    return None
+
+
+def cautions(p: Parameters, steady: Mapping[str, Array], path: Mapping[str, Array] | None) -> list[str]:
+    """What a user should know about an equilibrium before trusting it."""
+    years, notes = Axes(vars(p)).labels("t"), []
+    for name in ("G", "TR"):
+        places, shares = [], steady[name] / steady["Y"]
+        if path is not None and (negative := path[name] < -1e-9 * path["Y"]).any():
+            places.append(year_ranges(years, negative))
+        if shares[0] < -1e-9:
+            places.append("the steady state")
+        if places:
+            lowest = min(shares[0], np.inf if path is None else (path[name] / path["Y"]).min())
+            notes.append(
+                f"{VARIABLES[name].long_name} ({name}) turns negative in {' and '.join(places)}, down to {lowest:.1%} "
+                "of GDP: revenue does not cover the other outlays. Raise taxes, or change the closure rule, its "
+                "speed (rho_G) or debt_ratio_ss."
+            )
+    if path is not None:
+        scale = {name: max(abs(steady[name][0]), steady["Y"][0]) for name in ("Y", "C", "K", "B", "D", "D_f", "K_g")}
+        gaps = {name: abs(path[name][-1] - steady[name][0]) / size for name, size in scale.items()}
+        name = max(gaps, key=gaps.__getitem__)
+        if gaps[name] > ARRIVAL_TOLERANCE:
+            notes.append(
+                f"T={p.T} is too short for the path to reach the steady state: in {years[-1]:g}, {name} is still "
+                f"{gaps[name]:.2%} away, which distorts {years[max(p.T - p.S, 0)]:g}-{years[-1]:g} most. Raise T, or "
+                "end the closure rule (tG2) and changes in parameters earlier."
+            )
+    return notes

@@ -1,0 +1,125 @@
+"""Industries with CES technology, and the markets for capital and labor. Arrays are [t, m] or [t]."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.numerics.arrays import Array
+from workbench.olg import rates
+from workbench.olg.parameters import Parameters
+from workbench.olg.timeline import Path
+from workbench.runs.errors import ParameterError
+
+_WIDEST_SWING = 3.0
+_LEAST_LABOR = 0.01
+
+
+class Production(NamedTuple):
+    Y_m: Array
+    K_m: Array
+    L_m: Array
+    K_f: Array
+    r: Array
+    """The prices at which firms would choose these inputs."""
+    w: Array
+    p_m: Array
+    rents: Array
+    """What public capital earns after tax. It goes to the owners of private capital and debt."""
+    tax: Array
+    short_of_capital: Array
+    """Periods in which the last industry was lent inputs that do not exist, which no equilibrium has."""
+    short_of_labor: Array
+
+
+class Firms:
+    def __init__(self, p: Parameters, time: Path) -> None:
+        self.Z, self.epsilon = time.now(p.Z), p.epsilon
+        self.gamma, self.gamma_g, self.gamma_l = p.gamma, p.gamma_g, 1 - p.gamma - p.gamma_g
+        self.cobb_douglas = np.abs(p.epsilon - 1) < 1e-9
+        self.delta = float(rates.worn_out(p, p.delta_annual))
+        receipts = time.now(p.adjustment_factor_for_cit_receipts)[:, None]
+        self.tau_b = time.now(p.cit_rate) * p.c_corp_share_of_assets * receipts
+        allowance = time.now(rates.worn_out(p, p.delta_tau_annual))
+        self.relief = self.tau_b * allowance + time.now(p.inv_tax_credit) * self.delta
+        """Tax saved per unit of capital."""
+        self.zeta_K = time.now(p.zeta_K)
+        self.world_rate = time.now(rates.compounded(p, p.world_int_rate_annual))
+        self.world_wage = self.wage_at(self.world_rate)
+        if not np.isfinite(self.world_wage[self.zeta_K > 0]).all():
+            raise ParameterError(
+                "At world_int_rate_annual firms would want unlimited capital, or none, so an open economy (zeta_K > 0) "
+                "has no equilibrium. Change that rate or Z, or bring epsilon closer to 1."
+            )
+
+    def cost_of_capital(self, r: Array) -> Array:
+        return (r[:, None] + self.delta - self.relief) / (1 - self.tau_b)
+
+    def output(self, K: Array, K_g: Array, L: Array) -> Array:
+        """`Z [Σ share^(1/ε) input^a]^(1/a)` with `a = (ε-1)/ε`, or Cobb-Douglas at `ε = 1`."""
+        inputs = (self.gamma, K), (self.gamma_g, np.where(self.gamma_g > 0, K_g, 1.0)), (self.gamma_l, L)
+        Y = np.exp(sum(share * np.log(amount) for share, amount in inputs))
+        if not self.cobb_douglas.all():
+            a = np.where(self.cobb_douglas, 1.0, 1 - 1 / self.epsilon)
+            ces = sum(share ** (1 / self.epsilon) * amount**a for share, amount in inputs) ** (1 / a)
+            Y = np.where(self.cobb_douglas, Y, ces)
+        return self.Z * Y
+
+    def marginal_product(self, share: Array, Y: Array, amount: Array) -> Array:
+        return self.Z * (share * Y / (self.Z * amount)) ** (1 / self.epsilon)
+
+    def input_needed(self, share: Array, Y: Array, real_price: Array) -> Array:
+        """The amount whose `marginal_product` is `real_price`."""
+        return share * Y / self.Z * (self.Z / real_price) ** self.epsilon
+
+    def capital_per_worker(self, r: Array, w: Array) -> Array:
+        return self.gamma / self.gamma_l * (w[:, None] / self.cost_of_capital(r)) ** self.epsilon
+
+    def wage_at(self, r: Array) -> Array:
+        """The wage that the last industry would pay using capital and labor alone; NaN if there is none."""
+        gamma, Z, power = self.gamma[-1], self.Z[:, -1], 1 - self.epsilon[-1]
+        with np.errstate(all="ignore"):
+            cost = self.cost_of_capital(r)[:, -1] / Z
+            if self.cobb_douglas[-1]:
+                wage = (1 - gamma) * (gamma / cost) ** (gamma / (1 - gamma))
+            else:
+                left = (1 - gamma * cost**power) / (1 - gamma)
+                wage = np.where(left > 0, left ** (1 / power), np.nan)
+            return np.where(cost > 0, Z * wage, np.nan)
+
+    def produce(self, prices: tuple[Array, Array, Array], demand: Array, K_d: Array, K_g: Array, L: Array) -> Production:
+        """At guessed `prices = (r, w, p_m)`, all industries but the last meet `demand`; the last takes what is left."""
+        r, w, p_m = prices
+        K_m = self.input_needed(self.gamma, demand, self.cost_of_capital(r) / p_m)
+        L_m = self.input_needed(self.gamma_l, demand, w[:, None] / p_m)
+        labor_left = L - L_m[:, :-1].sum(axis=1)
+        L_m[:, -1] = np.maximum(labor_left, _LEAST_LABOR * L)
+
+        # With public capital, `world_wage` is not what firms pay. In a small open economy they must get what they want.
+        small_open = self.zeta_K == 1
+        wage_open = np.where(small_open & (self.gamma_g[-1] > 0), w, self.world_wage)
+        K_open = (L_m * self.capital_per_worker(self.world_rate, wage_open)).sum(axis=1)
+        K_f = np.where(self.zeta_K > 0, self.zeta_K * (K_open - K_d), 0.0)
+
+        # A poor guess can leave the last industry anything, even a negative amount. The limits are slack in equilibrium.
+        capital_left = K_d + K_f - K_m[:, :-1].sum(axis=1)
+        wanted = L_m[:, -1] * self.capital_per_worker(r, w)[:, -1]
+        swing = _WIDEST_SWING ** self.epsilon[-1]
+        K_m[:, -1] = np.clip(capital_left, wanted / swing, wanted * swing)
+
+        made = self.output(K_m, K_g, L_m)
+        Y_m = np.column_stack((demand[:, :-1], made[:, -1]))
+        net_return = (1 - self.tau_b) * self.marginal_product(self.gamma, made, K_m) + self.relief - self.delta
+        public = self.marginal_product(self.gamma_g, Y_m, np.where(self.gamma_g > 0, K_g, 1.0)) * K_g
+        return Production(
+            Y_m,
+            K_m,
+            L_m,
+            K_f,
+            r=np.where(small_open, self.world_rate, net_return[:, -1]),
+            w=self.marginal_product(self.gamma_l, made, L_m)[:, -1],
+            p_m=p_m * (Y_m / made) ** (1 / self.epsilon),
+            rents=((1 - self.tau_b) * p_m * public).sum(axis=1),
+            tax=(self.tau_b * (p_m * Y_m - w[:, None] * L_m) - self.relief * K_m).sum(axis=1),
+            short_of_capital=capital_left <= 0,
+            short_of_labor=labor_left < L_m[:, -1],
+        )

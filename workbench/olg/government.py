@@ -1,0 +1,90 @@
+"""Spending, public capital, debt and the closure rule. Series are over [t]."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.numerics.arrays import Array
+from workbench.olg import rates
+from workbench.olg.givens import Givens
+from workbench.olg.parameters import Parameters
+from workbench.olg.timeline import Path
+from workbench.runs.errors import ParameterError
+
+
+class Spending(NamedTuple):
+    G: Array
+    TR: Array
+    I_g: Array
+
+
+class Budget(NamedTuple):
+    spending: Spending
+    """After the closure rule has acted."""
+    D: Array
+    D_next: Array
+
+
+class Government:
+    def __init__(self, p: Parameters, time: Path, growth: Array, givens: Givens) -> None:
+        self.p, self.time, self.growth, self.givens = p, time, growth, givens
+        self.closure = "transfers" if p.budget_balance else p.closure
+        self.closing = (time.clock >= p.tG1) | p.budget_balance
+        self.speed = np.where(time.clock >= p.tG2, 1.0, p.rho_G)
+        self.aid = time.now(p.alpha_FA)
+        self.delta_g = float(rates.worn_out(p, p.delta_g_annual))
+        unit = self.plan(np.ones(time.T))
+        if self.closure == "both" and not (unit.G + unit.TR)[self.closing].all():
+            raise ParameterError("closure='both' scales spending and transfers, so alpha_G + alpha_T must be above 0.")
+        if p.gamma_g.any() and not (self.public_capital(unit.I_g, 1.0) > 0).all():
+            raise ParameterError(
+                "gamma_g is above 0, so firms need public capital, but there is none. initial_Kg_ratio and the last "
+                "alpha_I must be above 0, and infra_investment_leakage_rate below 1."
+            )
+
+    def plan(self, Y: Array) -> Spending:
+        """Spending before the closure rule acts: shares of GDP, or multiples of the baseline's levels."""
+        p, now = self.p, self.time.now
+        if self.givens.spending is None:
+            return Spending(now(p.alpha_G) * Y, now(p.alpha_T) * Y, now(p.alpha_I) * Y)
+        G, TR, I_g = self.givens.spending
+        return Spending(now(p.alpha_bs_G) * G, now(p.alpha_bs_T) * TR, now(p.alpha_bs_I) * I_g)
+
+    def public_capital(self, I_g: Array, first_Y: float) -> Array:
+        """`Γ K_g' = (1 - delta_g) K_g + (1 - leakage) I_g`, over [t, 1]."""
+        start = self.givens.start
+        first = self.p.initial_Kg_ratio * first_Y if start is None or start.K_g is None else start.K_g[0]
+        built = (1 - self.p.infra_investment_leakage_rate) * I_g
+        return self.time.stock(first, (1 - self.delta_g) / self.growth, built / self.growth)[0][:, None]
+
+    def interest_rate(self, r: Array, debt_ratio: Array) -> Array:
+        p, now = self.p, self.time.now
+        premium = p.r_gov_DY * debt_ratio + p.r_gov_DY2 * debt_ratio**2
+        return np.maximum(now(p.r_gov_scale) * r - now(p.r_gov_shift) + premium, p.r_gov_floor)
+
+    def first_debt(self, first_Y: float) -> float:
+        start = self.givens.start
+        if self.p.budget_balance:
+            return 0.0
+        return self.p.initial_debt_ratio * first_Y if start is None or start.D is None else start.D
+
+    def budget(self, Y: Array, r_gov: Array, net_revenue: Array) -> Budget:
+        """`Γ D' = (1 + r_gov) D + G + TR + I_g - net_revenue - aid`, with `net_revenue` after pensions and basic income.
+
+        Before `tG1` this gives debt. From then on the rule gives debt, and this says how much must be found.
+        """
+        G, TR, I_g = self.plan(Y)
+        deficit = G + TR + I_g - net_revenue - self.aid * Y
+        target = 0.0 if self.p.budget_balance else self.p.debt_ratio_ss
+        keep = np.where(self.closing, 1 - self.speed, (1 + r_gov) / self.growth)
+        inflow = np.where(self.closing, self.speed * target * Y, deficit / self.growth)
+        D, D_next = self.time.stock(self.first_debt(Y[0]), keep, inflow)
+        shortfall = np.where(self.closing, (1 + r_gov) * D + deficit - self.growth * D_next, 0.0)
+        if self.closure == "both":
+            kept = 1 - shortfall / np.where(self.closing, G + TR, 1.0)
+            G, TR = kept * G, kept * TR
+        elif self.closure == "transfers":
+            TR = TR - shortfall
+        else:
+            G = G - shortfall
+        return Budget(Spending(G, TR, I_g), D, D_next)

@@ -1,0 +1,41 @@
+"""The steady state."""
+
+import numpy as np
+
+from workbench.olg import rates
+from workbench.olg.economy import Economy
+from workbench.olg.givens import Givens
+from workbench.olg.parameters import Parameters
+from workbench.olg.search import Equilibrium, Options, Search
+from workbench.olg.sector import Guess
+from workbench.olg.timeline import Steady
+from workbench.runs.events import Recorder
+
+
+def first_guess(economy: Economy) -> Guess:
+    """An ordinary economy: a 6% yearly return, and people who work a third of their time."""
+    p, firms, givens = economy.p, economy.firms, economy.givens
+    r = np.where(firms.zeta_K == 1, firms.world_rate, rates.compounded(p, 0.06))
+    w = firms.wage_at(r)
+    w = np.clip(np.nan_to_num(w, nan=1.0), 0.1 * firms.Z[:, -1], 10 * firms.Z[:, -1])
+    Y = w * p.ltilde / 3 * economy.households.effective.sum() / (1 - p.gamma[-1])
+    guess = {
+        "r_p": r,
+        "r": r,
+        "w": w,
+        "Y": Y,
+        "p_m": firms.Z[:, -1:] / firms.Z,
+        "TR": economy.government.plan(Y).TR,
+        "D": Y * (0.0 if p.budget_balance else p.debt_ratio_ss),
+        "BQ": 0.1 * Y[:, None] * p.lambdas,
+    }
+    if givens.factor is None:
+        guess["factor"] = p.mean_income_data / Y
+    if givens.theta is None:
+        guess["theta"] = np.full((1, p.J), 0.1 * p.ltilde)
+    return guess
+
+
+def find_steady_state(p: Parameters, givens: Givens, options: Options, recorder: Recorder) -> Equilibrium:
+    economy = Economy(p, Steady(p.S), givens)
+    return Search(economy, "steady", options, recorder).run(first_guess(economy))

@@ -1,0 +1,100 @@
+"""The parameters of the overlapping-generations model."""
+
+import functools
+import json
+import os
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any, Self
+
+import numpy as np
+import pydantic
+import xarray as xr
+
+from workbench.numerics.arrays import hold, without_repeats
+from workbench.olg.parameters.axes import Axes
+from workbench.olg.parameters.checks import check_together
+from workbench.olg.parameters.declaration import Declaration
+from workbench.olg.parameters.layouts import economic_values, read_layers
+from workbench.olg.parameters.values import ArrayReader
+from workbench.runs.errors import ParameterError
+
+__all__ = ["Parameters"]
+
+_SIZES = {"S", "J", "T", "M", "I", "starting_age", "ending_age", "start_year", "tax_func_type"}
+
+
+class Parameters(Declaration):
+    """OG-Core's default calibration, with the changes given as keywords.
+
+    A value may be a number, nested lists in the order of the parameter's axes, `{year: value}`, or a labelled
+    array. Parameters are immutable: `replace` returns a changed copy. `about(name)` describes a parameter.
+    """
+
+    @classmethod
+    def from_file(cls, *paths: str | os.PathLike[str], **changes: Any) -> Self:
+        """The defaults with these files laid over them, later files over earlier ones, and then `changes`."""
+        return cls().with_files(*paths, **changes)
+
+    def with_files(self, *paths: str | os.PathLike[str], **changes: Any) -> Self:
+        """A copy with these files laid over it, later files over earlier ones, and then `changes`."""
+        return read_layers(self, paths, changes)
+
+    def labelled(self, name: str) -> xr.DataArray:
+        """A parameter with the same labels as results, its last value held to period `T`."""
+        about, value, axes = self.about(name), getattr(self, name), Axes(vars(self))
+        if about.dims.startswith("t") and value is not None:
+            value = hold(value, max(self.T, len(value)))
+        dims = list(about.dims) if value is not None else []
+        coords = {dim: axes.labels(dim, size) for dim, size in zip(dims, np.shape(value), strict=False)}
+        return xr.DataArray(value, coords, dims or None, name, {"long_name": about.title})
+
+    @classmethod
+    def _defaults(cls) -> Mapping[str, Any]:
+        return _bundled()
+
+    def _fill(self, current: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+        super()._fill(current, economic_values(changes))
+
+    def _check(self) -> None:
+        check_together(self)
+
+    @classmethod
+    def _array(cls, name: str, value: Any, info: pydantic.ValidationInfo) -> Any:
+        known, context = info.data, info.context or {}
+        if not known.keys() >= _SIZES - {"tax_func_type"} or (name != "lambdas" and not known.keys() >= {*_SIZES, "lambdas"}):
+            return value  # An earlier parameter has failed, and its error is the one reported.
+        if known["ending_age"] <= known["starting_age"]:
+            raise ParameterError(f"ending_age={known['ending_age']} must exceed starting_age={known['starting_age']}.")
+        reader = ArrayReader(name, cls.about(name), Axes(known))
+        if name in context["changes"] or not isinstance(value, np.ndarray):
+            default = cls.model_fields[name].default
+            fallback = reader.given(default, None) if isinstance(default, float) else None
+            return reader.given(value, context["current"].get(name, fallback))
+        return reader.kept(value)
+
+    def _stored_dims(self, name: str) -> tuple[str, ...]:
+        """Time axes differ in length, so each length is a dimension of its own."""
+        value = getattr(self, name)
+        dims = {"industry_names": "m", "good_names": "i"}.get(name, self.about(name).dims)
+        return tuple(f"t{len(value)}" if dim == "t" else dim for dim in dims)
+
+    def _same(self, name: str, value: Any, other: Any) -> bool:
+        if value is other:
+            return True
+        if self.about(name).dims.startswith("t") and value is not None and other is not None:
+            value, other = without_repeats(value), without_repeats(other)
+        return super()._same(name, value, other)
+
+
+@functools.cache
+def _bundled() -> dict[str, Any]:
+    folder = files(__package__) / "data"
+    values = json.loads((folder / "defaults.json").read_text(encoding="utf-8"))
+    with (folder / "defaults.npz").open("rb") as file, np.load(file, allow_pickle=False) as tables:
+        values |= tables
+    for name, value in values.items():
+        if Parameters.about(name).dims:
+            values[name] = np.asarray(value, dtype=float)
+            values[name].flags.writeable = False
+    return values

@@ -1,0 +1,176 @@
+"""From what a user writes (a number, nested lists, `{year: value}`, a labelled array) to a parameter's array.
+
+The array has every declared axis at full size, except `t`, which is as long as given and holds its last value.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from workbench.numerics.arrays import Array, hold
+from workbench.olg.parameters.axes import AXIS_NAMES, Axes
+from workbench.runs.errors import ParameterError
+from workbench.runs.parameters import About, shown
+
+_POPULATION_SHARES = ("omega", "omega_SS", "omega_S_preTP", "eta", "eta_RM", "zeta")
+"""Given by age alone, these are spread over groups. Everything else is repeated."""
+
+
+@dataclass(frozen=True)
+class ArrayReader:
+    """Reads values of one parameter."""
+
+    name: str
+    about: About
+    axes: Axes
+
+    def given(self, value: Any, current: Any) -> Array:
+        """A new value. `current` fills the years before the first one that it names."""
+        if isinstance(value, pd.Series | pd.DataFrame):
+            value = self._from_pandas(value)
+        if isinstance(value, xr.DataArray):
+            array = self._labelled(value, current)
+        elif isinstance(value, Mapping):
+            rows = [self._one_period(row) for row in value.values()]
+            array = self._by_year(list(value), rows, current)
+        else:
+            array = self._positional(self._numbers(value), self.about.dims)
+        return self._finished(array)
+
+    def kept(self, value: Array) -> Array:
+        """The current value, which follows a change of size along any axis that it does not vary over."""
+        if self._fits(value.shape, self.about.dims, exactly=True) and not value.flags.writeable:
+            return value
+        for axis, dim in enumerate(self.about.dims):
+            if dim != "t" and value.shape[axis] != self.axes.size(dim):
+                if dim == "k" or np.ptp(value, axis=axis).any():
+                    cause = "tax_func_type" if dim == "k" else dim.upper()
+                    raise ParameterError(
+                        f"{self.name} has {value.shape[axis]} entries by {AXIS_NAMES[dim]}, but {cause}="
+                        f"{self.axes.values[cause]!r} needs {self.axes.size(dim)}. Give a new {self.name} too."
+                    )
+                value = value.take([0], axis=axis)
+        return self._finished(value)
+
+    def _finished(self, array: Array) -> Array:
+        dims = self.about.dims
+        if (outside := self.about.outside(array)).any():
+            index = tuple(np.argwhere(outside)[0])
+            raise self.about.refusal(self.name, array[index], self.axes.place(dims, index, array.shape))
+        shape = tuple(len(array) if dim == "t" else self.axes.size(dim) for dim in dims)
+        array = np.array(np.broadcast_to(array, shape), order="C")
+        array.flags.writeable = False
+        return array
+
+    def _numbers(self, value: Any) -> Array:
+        try:
+            array = np.asarray(value)
+            if array.size and array.dtype.kind in "iuf":
+                return array.astype(float, copy=False)
+            if array.size and array.dtype.kind == "O" and all(type(x) in (int, float) for x in array.flat):
+                return array.astype(float)
+        except (ValueError, OverflowError):
+            raise ParameterError(f"{self.name} must be a regular table of numbers, but is {shown(value)}.") from None
+        raise ParameterError(f"{self.name} must be a number or a table of numbers, but is {shown(value)}.")
+
+    def _fits(self, shape: tuple[int, ...], dims: str, exactly: bool = False) -> bool:
+        return len(shape) == len(dims) and all(
+            dim == "t" or size == self.axes.size(dim) or (size == 1 and dim != "k" and not exactly)
+            for dim, size in zip(dims, shape, strict=True)
+        )
+
+    def _positional(self, array: Array, dims: str) -> Array:
+        """An unlabelled array over `dims`, or over one of the declared shorter forms."""
+        if array.size == 1 and array.ndim <= len(dims) + 1:
+            array = array.reshape((1,) * len(dims))
+        elif array.ndim == len(dims) + 1 and array.shape[-1] == 1 and len(dims) == 1:
+            array = array[:, 0]
+        if dims[-2:] == "sk" and array.ndim == len(dims) and array.shape[-2] < self.axes.size("s"):
+            array = np.swapaxes(hold(np.swapaxes(array, 0, -2), self.axes.size("s")), 0, -2)
+        forms = [dims, *(form for form in self.about.shorter if set(form) <= set(dims))]
+        form = next((form for form in forms if self._fits(array.shape, form)), None)
+        if form is None:
+            sizes = ", ".join("any number of periods" if dim == "t" else str(self.axes.size(dim)) for dim in dims)
+            why = f" for tax_func_type={self.axes.values['tax_func_type']!r}" if "k" in dims else ""
+            raise ParameterError(
+                f"{self.name} has shape {array.shape}, but is over ({', '.join(dims)}) and needs ({sizes}){why}."
+            )
+        if form == "t" != dims and len(array) == self.axes.size(dims[1]) and np.ptp(array) > 0:
+            raise ParameterError(
+                f"{self.name}={shown(array)} could be by period or by {AXIS_NAMES[dims[1]]}. Write [[a, b, ...]] for "
+                f"one value per {AXIS_NAMES[dims[1]]}, or [[a], [b], ...] for one per period."
+            )
+        return self._with_all_axes(array, form, dims)
+
+    def _with_all_axes(self, array: Array, form: str, dims: str) -> Array:
+        array = array.reshape([array.shape[form.index(dim)] if dim in form else 1 for dim in dims])
+        if self.name in _POPULATION_SHARES and array.shape[-1] == 1 and array.shape[-2] > 1:
+            return array * self.axes.values["lambdas"]
+        return array
+
+    def _one_period(self, value: Any) -> Array:
+        if self.about.dims[0] != "t":
+            raise ParameterError(f"{self.name} does not vary over time, so it cannot be given as {{year: value}}.")
+        if isinstance(value, xr.DataArray):
+            return self._labelled(value, None)[0]
+        return self._positional(self._numbers(value), self.about.dims[1:])
+
+    def _by_year(self, years: list[Any], rows: list[Array], current: Any) -> Array:
+        """Each value holds from the first period that starts in or after its year."""
+        try:
+            numbers = np.array([float(year) for year in years])
+        except (TypeError, ValueError):
+            raise ParameterError(f"{self.name} must have years as its keys, but has {shown(years)}.") from None
+        if not len(numbers) or len(set(numbers)) < len(numbers):
+            raise ParameterError(f"{self.name} must name one or more years, each once, but names {shown(years)}.")
+        start, step = self.axes.values["start_year"], self.axes.period_years
+        end = start + step * (self.axes.size("t") + self.axes.size("s"))
+        if len(wrong := numbers[~((numbers >= start) & (numbers <= end))]):
+            raise ParameterError(f"{self.name} is given for year {wrong[0]:g}, outside the model's {start} to {end:g}.")
+        periods = np.ceil((numbers - start) / step - 1e-5).astype(int)
+        shape = (periods.max() + 1, *map(self.axes.size, self.about.dims[1:]))
+        array = np.empty(shape)
+        if periods.min() > 0:
+            if current is None:
+                raise ParameterError(f"{self.name} needs a value for the first year, {start}.")
+            array[:] = hold(self.kept(current), len(array))
+        order = np.argsort(numbers)
+        for index, until in zip(order, [*periods[order][1:], len(array)], strict=True):
+            array[periods[index] : until] = rows[index]
+        return array
+
+    def _from_pandas(self, table: pd.Series | pd.DataFrame) -> Any:
+        """Axes named after dimensions are labels; so is an unnamed index that starts with a year of the model."""
+        if all(axis.name in tuple(self.about.dims) for axis in table.axes):
+            return xr.DataArray(table)
+        if isinstance(table, pd.Series) and table.index.nlevels > 1:
+            return table.to_xarray()
+        if self.about.dims[0] == "t" and not table.index.equals(pd.RangeIndex(len(table))):
+            if self.about.dims[:2] == "ts" and np.array_equal(table.index, self.axes.labels("s")):
+                return table.to_numpy()
+            return dict(zip(table.index, table.to_numpy(), strict=True))
+        return table.to_numpy()
+
+    def _labelled(self, value: xr.DataArray, current: Any) -> Array:
+        dims = self.about.dims
+        if extra := [dim for dim in value.dims if dim not in tuple(dims)]:
+            raise ParameterError(f"{self.name} is over ({', '.join(dims)}), but was given an array over {extra[0]!r}.")
+        form = "".join(dim for dim in dims if dim in value.dims)
+        for dim in form.replace("t", ""):
+            if dim in value.coords and self.name != "lambdas":
+                labels = self.axes.labels(dim)
+                if sorted(map(str, value[dim].values)) != sorted(map(str, labels)) and not np.array_equal(
+                    value[dim], labels
+                ):
+                    raise ParameterError(
+                        f"{self.name} has {dim} labels {shown(value[dim].values)}, but the model's are {shown(labels)}."
+                    )
+                value = value.sel({dim: labels})
+        array = self._positional(self._with_all_axes(self._numbers(value.transpose(*form).values), form, dims), dims)
+        if "t" in form and "t" in value.coords:
+            return self._by_year(list(value["t"].values), list(array), current)
+        return array

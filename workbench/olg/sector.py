@@ -1,0 +1,176 @@
+"""The household sector: every cohort's problem at guessed prices, and what their choices add up to."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.numerics.arrays import Array, dense, hold
+from workbench.numerics.fixed_point import Infeasible
+from workbench.olg import pensions, rates
+from workbench.olg.demographics import Population
+from workbench.olg.givens import Givens
+from workbench.olg.goods import Goods, Prices
+from workbench.olg.households import Market, Tastes, TaxCode
+from workbench.olg.lifetimes import Details, Problem, blank_choices, blank_details, solve_lives
+from workbench.olg.lump_sums import Payment, add_up, basic_income, erosion
+from workbench.olg.parameters import Parameters
+from workbench.olg.parameters.axes import Axes
+from workbench.olg.taxes import FORMS
+from workbench.olg.timeline import Path
+
+Guess = dict[str, Array]
+"""The solver's unknowns by name, each with time as its first axis."""
+_ONE = np.ones((1, 1, 1))
+
+
+class Totals(NamedTuple):
+    """Sums over households, by period."""
+
+    L: Array
+    B: Array
+    B_next: Array
+    BQ: Array
+    C: Array
+    C_i: Array
+    direct_taxes: Array
+    """Income, payroll and wealth taxes."""
+    bequest_tax_revenue: Array
+    cons_tax_revenue: Array
+    agg_pension_outlays: Array
+    UBI: Array
+
+
+def tastes_of(p: Parameters, time: Path, mortality: Array) -> Tastes:
+    g_y, beta = rates.g_y(p), p.beta_annual ** rates.period_years(p)
+    tables = beta[None, None], p.chi_b[None, None], p.chi_n[:, :, None], mortality, p.e
+    return Tastes(p.sigma, g_y, np.exp(g_y), p.ltilde, *rates.ellipse(p.frisch, p.ltilde), *map(time.ahead, tables))
+
+
+def tax_code_of(p: Parameters, time: Path) -> TaxCode:
+    filers = p.income_tax_filer * (not p.zero_taxes)
+    by_group = (
+        rates.product(filers, 1 - p.labor_income_tax_noncompliance_rate),
+        rates.product(filers, 1 - p.capital_income_tax_noncompliance_rate),
+        p.tau_payroll,
+        rates.product(p.wealth_tax_filer, p.p_wealth[:, None]),
+    )
+    tables = p.etr_params, p.mtrx_params, p.mtry_params, *(table[:, None] for table in by_group), p.h_wealth, p.m_wealth
+    return TaxCode(FORMS[p.tax_func_type], p.analytical_mtrs, *map(time.ahead, tables))
+
+
+class HouseholdSector:
+    """Keeps the latest choices, with the `prices` and `payments` behind them."""
+
+    prices: Prices
+    payments: dict[str, Payment]
+    problem: Problem
+
+    def __init__(self, p: Parameters, time: Path, population: Population, givens: Givens) -> None:
+        self.p, self.time, self.population, self.givens = p, time, population, givens
+        self.goods = Goods(p)
+        self.tastes, self.code = tastes_of(p, time, population.foreseen.rho), tax_code_of(p, time)
+        self.shape = (time.horizon, p.S, p.J)
+        self.choices, self.lump_sum = blank_choices(self.shape), np.empty(self.shape)
+        self.first_wealth = np.zeros((1, p.S, p.J))
+        self.saved_before = np.zeros((1, p.S, p.J)) if givens.start is None else givens.start.b_sp1[None]
+        self.shares = {
+            "bq": population.per_head(p.zeta[None]) if p.use_zeta else population.per_group_member(),
+            "tr": population.per_head(p.eta),
+            "rm": population.per_head(p.eta_RM),
+            "ubi": basic_income(p),
+            "pension_benefits": time.ahead(pensions.entitled(p)),
+        }
+        if givens.theta is not None:
+            self.shares["pension_benefits"] = self.shares["pension_benefits"] * givens.theta
+        self.ubi_left = time.ahead(erosion(p, p.ubi_growthadj)) * self.shares["ubi"].any()
+        self.tau_c, self.tau_bq = (hold(time.ahead(rate), time.horizon) for rate in (p.tau_c, p.tau_bq))
+        self.c_min = hold(p.c_min[None], time.horizon)
+        self.heads = population.omega.sum(axis=(1, 2))
+        self.effective = population.omega * time.now(p.e)
+
+    def factor(self, guess: Guess) -> float:
+        return float(guess["factor"][0]) if self.givens.factor is None else self.givens.factor
+
+    def solve(self, guess: Guess, RM: Array, accuracy: float) -> Totals:
+        """Solve every life at these prices and payments."""
+        p, factor = self.p, self.factor(guess)
+        seen = self._foreseen({**guess, "RM": RM})
+        self.prices = self.goods.prices(seen["p_m"], self.tau_c, self.c_min)
+        w = seen["w"][:, None]
+        amounts = {
+            "bq": seen["BQ"].sum(axis=1, keepdims=True) if p.use_zeta else seen["BQ"],
+            "tr": seen["TR"][:, None],
+            "rm": seen["RM"][:, None],
+            "ubi": self.ubi_left[:, None] / factor,
+            "pension_benefits": w * guess["theta"] if "theta" in guess else w,
+        }
+        self.payments = {name: Payment(self.shares[name], amount) for name, amount in amounts.items()}
+        inherited = Payment(self.shares["bq"], amounts["bq"] * (1 - self.tau_bq[:, None]))
+        subsistence = Payment(_ONE, -self.prices.subsistence[:, None])
+        add_up([*{**self.payments, "bq": inherited}.values(), subsistence], self.lump_sum)
+
+        series = map(dense, (seen["r_p"], seen["w"], self.prices.p_tilde, np.zeros(1)))
+        market = Market(factor, *series, self.lump_sum, np.zeros((1, 1, 1)))
+        self.first_wealth[:, 1:] = self.saved_before[:, :-1]
+        self.problem = Problem(self.tastes, self.code, market, self.first_wealth, self.choices, blank_details())
+        if (birth := solve_lives(self.problem, self.time.births, accuracy)) is not None:
+            raise Infeasible(self._why_no_plan(birth))
+        return self._totals(guess)
+
+    def details(self) -> Details:
+        """Tax rates and errors at the latest choices."""
+        details = blank_details(self.shape)
+        solve_lives(self.problem._replace(details=details), self.time.births, 1.0)
+        return details
+
+    def wealth(self) -> Array:
+        """`b_s`: what each household starts the period with."""
+        b_s = np.zeros((self.time.T, *self.shape[1:]))
+        b_s[:, 1:] = self.time.lag(self.choices.b_sp1[: self.time.T], self.saved_before)[:, :-1]
+        return b_s
+
+    def _foreseen(self, guess: Guess) -> Guess:
+        """The guess until the last cohort is gone, at steady-state values from period `T` on."""
+        long_run, horizon = self.givens.long_run, self.time.horizon
+        if long_run is None:
+            return guess
+        return {name: hold(np.concatenate((guess[name], long_run[name])), horizon) for name in guess.keys() & long_run}
+
+    def _totals(self, guess: Guess) -> Totals:
+        time, population, choices, T = self.time, self.population, self.choices, self.time.T
+        savers, before = population.savers, population.savers_before
+        B_next = savers.wealth(choices.b_sp1)
+        estates = time.lag(savers.estates(choices.b_sp1), before.estates(self.saved_before))
+        C = population.total(choices.c)
+        C_i = self.prices.demand(C, self.heads)
+        return Totals(
+            L=np.einsum("tsj,tsj->t", self.effective, choices.n[:T]),
+            B=time.lag(B_next, before.wealth(self.saved_before)),
+            B_next=B_next,
+            BQ=(1 + guess["r_p"][:, None]) * estates,
+            C=C,
+            C_i=C_i,
+            direct_taxes=population.total(choices.tax),
+            bequest_tax_revenue=self.tau_bq[:T] * guess["BQ"].sum(axis=1),
+            cons_tax_revenue=(self.prices.tau_c[:T] * self.prices.p_i[:T] * C_i).sum(axis=1),
+            agg_pension_outlays=self._outlay("pension_benefits"),
+            UBI=self._outlay("ubi"),
+        )
+
+    def _outlay(self, name: str) -> Array:
+        share, amount = (hold(part, self.time.T) for part in self.payments[name])
+        if not amount.any():
+            return np.zeros(self.time.T)
+        if amount.shape[1] == 1:
+            return self.population.total(share) * amount[:, 0]
+        return self.population.total(share * amount[:, None])
+
+    def _why_no_plan(self, birth: int) -> str:
+        axes = Axes(vars(self.p))
+        who = "households"
+        if self.givens.start is not None:
+            who += f" aged {axes.labels('s')[max(-birth, 0)]:g} in {axes.labels('t')[max(birth, 0)]:g}"
+        ages = np.arange(max(-birth, 0), self.p.S)
+        if self.lump_sum[np.minimum(birth + ages, self.time.horizon - 1), ages].min() < 0:
+            return f"{who} cannot afford to live: negative transfers or minimum consumption (c_min) exceed their means"
+        return f"{who} have no best plan, as when payroll and marginal income tax rates together reach 100%"

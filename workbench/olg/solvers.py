@@ -1,0 +1,82 @@
+"""The two ways to solve the model."""
+
+from dataclasses import replace
+
+import xarray as xr
+
+from workbench._version import __version__
+from workbench.olg import baselines
+from workbench.olg.diagnosis import cautions
+from workbench.olg.long_run import find_steady_state
+from workbench.olg.parameters import Parameters
+from workbench.olg.results import labelled
+from workbench.olg.search import Method, Options
+from workbench.olg.transition import find_path, own_start
+from workbench.runs.errors import ParameterError, warn
+from workbench.runs.events import Listener, Recorder
+
+
+def solve(
+    p: Parameters,
+    baseline: xr.DataTree | None = None,
+    *,
+    on_iteration: Listener | None = None,
+    method: Method = "anderson",
+    damping: float | None = None,
+    max_iterations: int | None = None,
+) -> xr.DataTree:
+    """The steady state and the transition path to it, or a `SolveError`.
+
+    With a `baseline`, `p` is a reform announced in the first year: it opens with the baseline's wealth, debt and
+    public capital, and keeps its currency unit. `on_iteration` receives an `Iteration` each time round.
+    `method="damped"` is the textbook algorithm, which moves the guess a share `damping` of the way to what it
+    implies; `"anderson"` accelerates it. `max_iterations` limits each stage.
+    """
+    return _run(p, baseline, Options(method, damping, max_iterations), Recorder(on_iteration), with_path=True)
+
+
+def steady_state(
+    p: Parameters,
+    baseline: xr.DataTree | None = None,
+    *,
+    on_iteration: Listener | None = None,
+    method: Method = "anderson",
+    damping: float | None = None,
+    max_iterations: int | None = None,
+) -> xr.DataTree:
+    """Like `solve`, without the path."""
+    return _run(p, baseline, Options(method, damping, max_iterations), Recorder(on_iteration), with_path=False)
+
+
+def _run(
+    p: Parameters, baseline: xr.DataTree | None, options: Options, recorder: Recorder, with_path: bool
+) -> xr.DataTree:
+    if not isinstance(p, Parameters):
+        raise ParameterError(f"p must be an olg.Parameters, not a {type(p).__name__}.")
+    notes = []
+    if baseline is not None:
+        baselines.check_same_economy(baselines.sizes_of(baselines.require_run(baseline, "baseline")), vars(p))
+        if with_path and "path" not in baseline.children:
+            raise ParameterError("The baseline has no path for the reform to start from. Solve it with olg.solve.")
+        if with_path and p.budget_balance and baseline["start"]["D"].item():
+            notes.append("budget_balance means no debt, so this reform writes off the baseline's initial debt.")
+
+    steady = find_steady_state(p, baselines.givens_from(p, baseline, "steady"), options, recorder)
+    groups, path = {"steady": labelled(p, steady.values)}, None
+    if with_path:
+        start = own_start(p, steady) if baseline is None else baselines.start_from(baseline)
+        givens = replace(baselines.givens_from(p, baseline, "path"), start=start)
+        path, _, choices = find_path(p, givens, steady, options, recorder)
+        groups["path"] = labelled(p, path, range(p.T))
+        later = {name: getattr(choices, name)[p.T :] for name in ("c", "n", "b_sp1")}
+        groups["beyond"] = labelled(p, later, range(p.T, len(choices.c)))
+        groups["start"] = labelled(p, baselines.opening(start, path))
+    if baseline is not None:
+        groups["baseline"] = baselines.inheritance(baseline, with_path)
+    groups |= {"convergence": recorder.history(), "parameters": p.to_dataset()}
+
+    notes += cautions(p, steady.values, path)
+    for note in notes:
+        warn(note)
+    about = {"model": "olg", "workbench_version": __version__, "method": options.method, "warnings": "\n".join(notes)}
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=about), **groups})

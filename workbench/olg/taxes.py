@@ -1,0 +1,135 @@
+"""Household tax rates, with the derivatives that Newton's method needs.
+
+Each form is written once, as an average rate. All functions take lanes in a kernel, or numpy arrays with the
+coefficients along the first axis. The forms are those of DeBacker, Evans and Phillips (2019), Gouveia and Strauss
+(1994) and Heathcote, Storesletten and Violante (2017).
+"""
+
+from typing import NamedTuple
+
+from workbench.numerics.arrays import Array
+from workbench.numerics.compiled import inline, subroutine
+from workbench.numerics.elementary import exp, log
+from workbench.numerics.lanes import Lanes, maximum, where
+
+COEFFICIENTS = {
+    "DEP": ("A", "B", "C", "D", "max_x", "max_y", "share", "min_x", "min_y", "shift_x", "shift_y", "shift"),
+    "DEP_totalinc": ("A", "B", "max", "min", "shift_inc", "shift"),
+    "GS": ("phi0", "phi1", "phi2"),
+    "HSV": ("lambda", "tau"),
+    "linear": ("rate",),
+}
+FORMS = {name: code for code, name in enumerate(COEFFICIENTS)}
+DEP, DEP_TOTALINC, GS, HSV, LINEAR = FORMS.values()
+LOWEST_INCOME = 1e-6
+"""In currency. Below it, a function of total income keeps the rate it has there."""
+
+
+class Surface(NamedTuple):
+    """An average rate, and its first and second derivatives in labor income `x` and capital income `y`."""
+
+    rate: Lanes
+    x: Lanes
+    y: Lanes
+    xx: Lanes
+    xy: Lanes
+    yy: Lanes
+
+
+class Rate(NamedTuple):
+    """A rate and its first derivatives."""
+
+    rate: Lanes
+    x: Lanes
+    y: Lanes
+
+
+@inline
+def _ratio(a: float, b: float, low: float, high: float, v: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`low + (high - low) (a v² + b v)/(a v² + b v + 1)` and two derivatives; flat below `v = 0`."""
+    span = where(v >= 0.0, high - low, 0.0)
+    v = maximum(v, 0.0)
+    q, slope = (a * v + b) * v, 2.0 * a * v + b
+    d = 1.0 / (q + 1.0)
+    return low + span * q * d, span * slope * d * d, span * 2.0 * (a - slope * slope * d) * d * d
+
+
+@inline
+def _dep(k: Array, X: Lanes, Y: Lanes) -> Surface:
+    """`(τx + shift_x)^share (τy + shift_y)^(1 - share) + shift`."""
+    share = k[6]
+    u, u1, u2 = _ratio(k[0], k[1], k[7] + k[9], k[4] + k[9], X)
+    v, v1, v2 = _ratio(k[2], k[3], k[8] + k[10], k[5] + k[10], Y)
+    over_u, over_v = 1.0 / u, 1.0 / v
+    level = v * exp(share * log(u * over_v))
+    gx, gy = u1 * over_u, v1 * over_v
+    x, y = share * level * gx, (1.0 - share) * level * gy
+    xx = share * level * (u2 * over_u - (1.0 - share) * gx * gx)
+    yy = (1.0 - share) * level * (v2 * over_v - share * gy * gy)
+    return Surface(level + k[11], x, y, xx, (1.0 - share) * x * gy, yy)
+
+
+@inline
+def _gouveia_strauss(k: Array, income: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`φ0 (1 - (1 + φ2 I^φ1)^(-1/φ1))`."""
+    q = k[2] * exp(k[1] * log(income))
+    rest = exp(log(1.0 + q) * (-1.0 / k[1]))
+    h, over = q / (1.0 + q), 1.0 / income
+    slope = k[0] * rest * h * over
+    return k[0] * (1.0 - rest), slope, slope * over * (k[1] * (1.0 - h) - h - 1.0)
+
+
+@inline
+def _hsv(k: Array, income: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """`1 - λ I^-τ`."""
+    kept, over = k[0] * exp(-k[1] * log(income)), 1.0 / income
+    slope = k[1] * kept * over
+    return 1.0 - kept, slope, -(k[1] + 1.0) * slope * over
+
+
+@subroutine
+def average_rate(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
+    """The average rate with coefficients `k`, at labor income `X` and capital income `Y` in currency."""
+    if form == DEP:
+        return _dep(k, X, Y)
+    income = maximum(X + Y, LOWEST_INCOME)
+    if form == DEP_TOTALINC:
+        rate, slope, curve = _ratio(k[0], k[1], k[3] + k[4] + k[5], k[2] + k[4] + k[5], income)
+    elif form == GS:
+        rate, slope, curve = _gouveia_strauss(k, income)
+    elif form == HSV:
+        rate, slope, curve = _hsv(k, income)
+    else:
+        rate, slope, curve = k[0] + 0.0 * income, 0.0 * income, 0.0 * income
+    inside = where(income > LOWEST_INCOME, 1.0, 0.0)
+    slope, curve = inside * slope, inside * curve
+    return Surface(rate, slope, slope, curve, curve, curve)
+
+
+@inline
+def statutory_rates(
+    form: int, analytical: bool, coefficients: tuple[Array, Array, Array], X: Lanes, Y: Lanes
+) -> tuple[Rate, Rate, Rate]:
+    """The average rate and the marginal rates on labor and capital income, before filing and compliance.
+
+    A marginal rate is the derivative of `average rate · (X + Y)` if `analytical`, from the average rate's
+    coefficients, and for GS and HSV, from its own. Otherwise it has the same form as the average rate.
+    """
+    average = average_rate(form, coefficients[0], X, Y)
+    a = average if analytical else average_rate(form, coefficients[1], X, Y)
+    b = average if analytical else average_rate(form, coefficients[2], X, Y)
+    etr = Rate(average.rate, average.x, average.y)
+    if analytical or form in (GS, HSV):
+        income = X + Y
+        mtrx = Rate(a.rate + income * a.x, 2.0 * a.x + income * a.xx, a.x + a.y + income * a.xy)
+        mtry = Rate(b.rate + income * b.y, b.x + b.y + income * b.xy, 2.0 * b.y + income * b.yy)
+        return etr, mtrx, mtry
+    return etr, Rate(a.rate, a.x, a.y), Rate(b.rate, b.x, b.y)
+
+
+@inline
+def wealth_tax(top_rate: Lanes, h: float, m: float, b: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The tax `top_rate · z · b` with `z = h b/(h b + m)`, its marginal rate, and that rate's slope. Debt is untaxed."""
+    over = 1.0 / maximum(h * b + m, 1e-100)
+    z = h * maximum(b, 0.0) * over
+    return top_rate * z * b, top_rate * z * (2.0 - z), where(b > 0.0, 2.0 * h * top_rate * (1.0 - z) * (1.0 - z) * over, 0.0)

@@ -1,0 +1,190 @@
+"""The base of every model's parameters: immutable, validated, declared once."""
+
+import reprlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self, get_args, get_origin
+
+import numpy as np
+import pydantic
+import xarray as xr
+
+from workbench.runs.errors import ParameterError, suggestion
+
+
+@dataclass(frozen=True)
+class About:
+    """The declaration of one parameter. Error messages, the reference page and widgets are all made from it."""
+
+    title: str
+    description: str
+    section: str
+    low: float = -np.inf
+    high: float = np.inf
+    bounds: str = "[]"
+    """Whether `low` and `high` are themselves allowed, in interval notation."""
+    dims: str = ""
+    """One letter per axis, for an array."""
+    shorter: tuple[str, ...] = ()
+    """What an array with fewer axes is over, in order of preference."""
+
+    @property
+    def allowed(self) -> str:
+        """The range in words."""
+        low = f"{'at least' if self.bounds[0] == '[' else 'above'} {self.low:g}" if self.low > -np.inf else ""
+        high = f"{'at most' if self.bounds[1] == ']' else 'below'} {self.high:g}" if self.high < np.inf else ""
+        if low and high and self.bounds == "[]":
+            return f"from {self.low:g} to {self.high:g}"
+        return " and ".join(filter(None, (low, high)))
+
+    def outside(self, values: Any) -> Any:
+        """Where `values` are out of range or not finite."""
+        above = values >= self.low if self.bounds[0] == "[" else values > self.low
+        below = values <= self.high if self.bounds[1] == "]" else values < self.high
+        return ~(np.isfinite(values) & above & below)
+
+    def refusal(self, name: str, value: float, place: str = "") -> ParameterError:
+        if not np.isfinite(value):
+            return ParameterError(f"{name} must be a finite number, but is {'NaN' if np.isnan(value) else value}{place}.")
+        percent = value > 1 >= self.high and not self.outside(np.float64(value / 100))
+        hint = f" For {value:g}%, write {value / 100:g}." if percent else ""
+        return ParameterError(f"{name} must be {self.allowed}, but is {value:.10g}{place}.{hint}")
+
+
+def declare(about: About, default: Any = ...) -> Any:
+    """A pydantic field that carries its declaration."""
+    field = pydantic.Field(default, title=about.title, description=about.description, validate_default=True)
+    field.metadata.append(about)
+    return field
+
+
+def shown(value: object) -> str:
+    """A value cut short for a message."""
+    return reprlib.repr(value.tolist() if isinstance(value, np.ndarray) else value)
+
+
+class Declared(pydantic.BaseModel):
+    """Parameters whose fields are made with `declare`."""
+
+    model_config = pydantic.ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    def __init__(self, /, **changes: Any) -> None:
+        self._fill(self._defaults(), changes)
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy with these changes, validated."""
+        copy = object.__new__(type(self))
+        copy._fill(dict(self), changes)
+        return copy
+
+    @classmethod
+    def about(cls, name: str) -> About:
+        """A parameter's title, description, range and dimensions."""
+        if name not in cls.model_fields:
+            raise ParameterError(f"There is no parameter called {name!r}.{suggestion(name, cls.model_fields)}")
+        return cls.model_fields[name].metadata[-1]
+
+    @classmethod
+    def from_run(cls, run: xr.DataTree) -> Self:
+        """The parameters that a result was solved with."""
+        if not isinstance(run, xr.DataTree) or "parameters" not in run.children:
+            raise ParameterError(f"Expected a solver's result, but got a {type(run).__name__} with no parameters group.")
+        stored = run["parameters"].to_dataset().variables
+        return cls(**{str(name): value.values if value.ndim else value.item() for name, value in stored.items()})
+
+    def to_dataset(self) -> xr.Dataset:
+        """Every parameter as a variable: the `parameters` group of a result."""
+        return xr.Dataset(
+            {
+                name: xr.Variable(self._stored_dims(name), np.asarray(value), {"long_name": self.about(name).title})
+                for name, value in self
+                if value is not None
+            }
+        )
+
+    def changes_from(self, other: Self) -> dict[str, Any]:
+        """The values here that differ from `other`'s, so that `other.replace(**changes)` equals this."""
+        return {name: value for name, value in self if not self._same(name, value, getattr(other, name))}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and not self.changes_from(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(value for _, value in self if not isinstance(value, np.ndarray)))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"Parameters cannot be changed in place. Use p = p.replace({name}=...).")
+
+    def __repr_args__(self) -> Any:
+        changes = self.changes_from(type(self)())
+        return [(name, _Brief(shown(value))) for name, value in changes.items()]
+
+    @classmethod
+    def _defaults(cls) -> Mapping[str, Any]:
+        return {}
+
+    def _stored_dims(self, name: str) -> tuple[str, ...]:
+        return tuple(f"{name}_{axis}" for axis in range(np.ndim(getattr(self, name))))
+
+    def _same(self, name: str, value: Any, other: Any) -> bool:
+        return np.array_equal(value, other)
+
+    def _check(self) -> None:
+        """Conditions that involve several parameters."""
+
+    def _fill(self, current: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+        for name in changes:
+            self.about(name)
+        try:
+            context = {"current": current, "changes": changes}
+            self.__pydantic_validator__.validate_python({**current, **changes}, self_instance=self, context=context)
+        except pydantic.ValidationError as problems:
+            first = problems.errors()[0]
+            cause = first.get("ctx", {}).get("error")
+            if isinstance(cause, ParameterError):
+                raise cause from None
+            reason = first["msg"].removeprefix("Input ").split(",")[0]
+            raise ParameterError(f"{first['loc'][0]} {reason}, but is {shown(first['input'])}.") from None
+        self._check()
+
+    @classmethod
+    def _array(cls, name: str, value: Any, info: pydantic.ValidationInfo) -> Any:
+        """Validate a parameter that has dimensions."""
+        raise NotImplementedError
+
+    @pydantic.field_validator("*", mode="wrap")
+    @classmethod
+    def _validate(cls, value: Any, convert: pydantic.ValidatorFunctionWrapHandler, info: pydantic.ValidationInfo) -> Any:
+        name = str(info.field_name)
+        about, kind = cls.about(name), cls.model_fields[name].annotation
+        if value is None and type(None) in get_args(kind):
+            return None
+        if about.dims:
+            return cls._array(name, value, info)
+        if isinstance(value, np.ndarray | np.generic | xr.DataArray) and value.size == 1:
+            value = value.item()
+        elif isinstance(value, list) and len(value) == 1:
+            value = value[0]
+        if get_origin(kind) is Literal:
+            return _choice(name, value, get_args(kind))
+        if isinstance(value, bool) and kind is not bool:
+            raise ParameterError(f"{name} must be a number, but is {value}.")
+        value = convert(value)
+        if isinstance(value, int | float) and about.outside(number := np.float64(min(max(value, -1e308), 1e308))):
+            raise about.refusal(name, float(number))
+        if isinstance(value, float) and not np.isfinite(value):
+            raise about.refusal(name, value)
+        return value
+
+
+class _Brief(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    for choice in choices:
+        if isinstance(value, str) and value.strip().lower() == choice.lower():
+            return choice
+    listed = ", ".join(map(repr, choices))
+    raise ParameterError(f"{name} must be one of {listed}, but is {shown(value)}.{suggestion(str(value), choices)}")
