@@ -31,12 +31,16 @@ def solve(
         list[str] | None,
         typer.Option(metavar="FILE|NAME=VALUE", help="What the reform changes. Repeatable."),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to save baseline.nc and reform.nc.")] = Path("results"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to save baseline.nc and reform.nc.")] = Path(
+        "results"
+    ),
     steady_only: Annotated[bool, typer.Option("--steady-only", help="Skip the transition path.")] = False,
     method: Annotated[Method, typer.Option(help="How to iterate.")] = Method.anderson,
     check: Annotated[bool, typer.Option("--audit", help="Recheck the results independently of the solver.")] = False,
 ) -> None:
     """Solve the overlapping-generations model, and score a reform against it."""
+    import xarray as xr
+
     from workbench import olg, save
     from workbench.olg.analysis.summary import summary
     from workbench.olg.baselines import check_same_economy
@@ -48,7 +52,8 @@ def solve(
         scenarios["reform"] = scenarios["baseline"].with_files(*paths, **assignments(typed))
         check_same_economy(vars(scenarios["baseline"]), vars(scenarios["reform"]))
 
-    solver, runs = olg.steady_state if steady_only else olg.solve, {}
+    solver = olg.steady_state if steady_only else olg.solve
+    runs: dict[str, xr.DataTree] = {}
     for name, p in scenarios.items():
         with solver_progress(name.capitalize()) as listener, warnings.catch_warnings():
             warnings.simplefilter("ignore", WorkbenchWarning)

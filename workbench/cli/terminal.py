@@ -33,7 +33,11 @@ class Notices(logging.Handler):
 
 def progress_bar() -> Progress:
     """A bar that vanishes when done, and is not drawn where there is no terminal."""
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TextColumn("{task.fields[note]}", markup=False)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn("{task.fields[note]}", markup=False),
+    )
     return Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal)
 
 
@@ -62,7 +66,9 @@ def print_table(frame: "pd.DataFrame", title: str, digits: int = 2) -> None:
     console = Console(highlight=False)
 
     def build(data: "pd.DataFrame", wrap: bool) -> Table:
-        table = Table(title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1))
+        table = Table(
+            title=Text(title), title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1)
+        )
         table.add_column(no_wrap=True)
         for column in map(str, data.columns):
             table.add_column(Text(column.replace(" ", "\n") if wrap else column), justify="right")
@@ -75,6 +81,8 @@ def print_table(frame: "pd.DataFrame", title: str, digits: int = 2) -> None:
 
     table = build(frame, wrap=False)
     if width(table) > console.width:
-        table = min(table, build(frame.T.rename(columns=lambda name: str(name).replace("percentage ", "")), True), key=width)
+        table = min(
+            table, build(frame.T.rename(columns=lambda name: str(name).replace("percentage ", "")), True), key=width
+        )
     console.width = max(console.width, width(table))
     console.print(table)

@@ -21,7 +21,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # Callers allocate all arrays, so compiled code needs no reference counting (`_nrt`), which is slow in inner loops.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _HAS_COMPILED_CODE = re.compile(rb"^@(kernel|inline|subroutine|intrinsic)\b", re.MULTILINE)
 

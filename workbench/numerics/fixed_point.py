@@ -106,4 +106,6 @@ def fixed_point(
         step = history.step(residual, scheme.damping)
         last = x, residual
         x = x + step * min(1.0, scheme.longest_step / max(np.abs(step).max(), 1e-300))
-    raise NoFixedPoint(f"the distance was still {distance:.1e} after {scheme.max_iterations} iterations", best, obstacle)
+    raise NoFixedPoint(
+        f"the distance was still {distance:.1e} after {scheme.max_iterations} iterations", best, obstacle
+    )

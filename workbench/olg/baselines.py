@@ -45,7 +45,7 @@ def givens_from(p: Parameters, baseline: xr.DataTree | None, stage: str) -> Give
     steady, levels = baseline["steady"].variables, baseline[stage].variables
     G, TR, I_g = (np.atleast_1d(levels[name].values) for name in Spending._fields)
     return Givens(
-        factor=steady["factor"].item(),
+        factor=steady["factor"].values.item(),
         theta=steady["theta"].values if p.baseline_theta else None,
         spending=(G, TR, I_g) if p.baseline_spending else None,
     )
@@ -54,7 +54,7 @@ def givens_from(p: Parameters, baseline: xr.DataTree | None, stage: str) -> Give
 def start_from(baseline: xr.DataTree) -> Start:
     """A reform opens with its baseline's wealth, work history, debt and public capital."""
     start = baseline["start"].variables
-    return Start(start["b_sp1"].values, start["n"].values, start["D"].item(), np.atleast_1d(start["K_g"].values))
+    return Start(start["b_sp1"].values, start["n"].values, start["D"].values.item(), np.atleast_1d(start["K_g"].values))
 
 
 def inheritance(baseline: xr.DataTree, with_path: bool) -> xr.Dataset:

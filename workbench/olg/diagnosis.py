@@ -1,6 +1,7 @@
 """Putting a failed or doubtful solve into words."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,11 @@ def economic_cause(economy: Economy, closest: Round) -> str | None:
             f"Debt explodes before the closure rule starts: it reaches {debt[p.tG1]:.3g} times a year's GDP by {year:g}. "
             "Start the rule earlier (tG1), or bring spending and revenue closer together."
         )
+    if (idle := 1e-3 * p.ltilde > closest.households.L).any():
+        return (
+            f"Almost nobody works{during(economy, idle)}: tau_payroll and the marginal tax rate on labor income "
+            "together come to 100% or nearly. Lower them."
+        )
     if made.short_of_capital.any():
         return (
             f"Debt held at home leaves firms no capital{during(economy, made.short_of_capital)}: households will not "
@@ -53,22 +59,33 @@ def economic_cause(economy: Economy, closest: Round) -> str | None:
     return None
 
 
+def _places(years: np.ndarray, chosen: Mapping[str, Any]) -> str:
+    """The chosen periods of each stage, in words; empty if there are none."""
+    found = {stage: periods for stage, periods in chosen.items() if periods.any()}
+    return " and ".join(
+        "the steady state" if stage == "steady" else year_ranges(years, found[stage]) for stage in found
+    )
+
+
 def cautions(p: Parameters, steady: Mapping[str, Array], path: Mapping[str, Array] | None) -> list[str]:
     """What a user should know about an equilibrium before trusting it."""
     years, notes = Axes(vars(p)).labels("t"), []
+    stages = {"steady": steady} if path is None else {"path": path, "steady": steady}
     for name in ("G", "TR"):
-        places, shares = [], steady[name] / steady["Y"]
-        if path is not None and (negative := path[name] < -1e-9 * path["Y"]).any():
-            places.append(year_ranges(years, negative))
-        if shares[0] < -1e-9:
-            places.append("the steady state")
-        if places:
-            lowest = min(shares[0], np.inf if path is None else (path[name] / path["Y"]).min())
+        shares = {stage: values[name] / values["Y"] for stage, values in stages.items()}
+        if places := _places(years, {stage: share < -1e-9 for stage, share in shares.items()}):
+            lowest = min(share.min() for share in shares.values())
             notes.append(
-                f"{VARIABLES[name].long_name} ({name}) turns negative in {' and '.join(places)}, down to {lowest:.1%} "
+                f"{VARIABLES[name].long_name} ({name}) turns negative in {places}, down to {lowest:.1%} "
                 "of GDP: revenue does not cover the other outlays. Raise taxes, or change the closure rule, its "
                 "speed (rho_G) or debt_ratio_ss."
             )
+    idle = {name: (stage["n"] < 1e-12 * p.ltilde).any(axis=(1, 2)) for name, stage in stages.items()}
+    if places := _places(years, idle):
+        notes.append(
+            f"Payroll and marginal income tax rates reach 100% for some households in {places}, so they do not work. "
+            "If the rate falls as they earn more, their plans are best only among nearby ones. Check the tax functions."
+        )
     if path is not None:
         scale = {name: max(abs(steady[name][0]), steady["Y"][0]) for name in ("Y", "C", "K", "B", "D", "D_f", "K_g")}
         gaps = {name: abs(path[name][-1] - steady[name][0]) / size for name, size in scale.items()}

@@ -58,7 +58,9 @@ class Economy:
         r_gov = government.interest_rate(made.r, D / Y)
         # Revenue was raised from the guessed wage. Scaling it to the implied wage keeps deficits in proportion to
         # implied GDP while the two still differ.
-        budget = government.budget(new_Y, r_gov, (revenue - totals.agg_pension_outlays - totals.UBI) * made.w / guess["w"])
+        budget = government.budget(
+            new_Y, r_gov, (revenue - totals.agg_pension_outlays - totals.UBI) * made.w / guess["w"]
+        )
 
         implied = {
             "r_p": (r_gov * D + made.r * K + made.rents) / (D + K),

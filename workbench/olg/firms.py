@@ -86,7 +86,9 @@ class Firms:
                 wage = np.where(left > 0, left ** (1 / power), np.nan)
             return np.where(cost > 0, Z * wage, np.nan)
 
-    def produce(self, prices: tuple[Array, Array, Array], demand: Array, K_d: Array, K_g: Array, L: Array) -> Production:
+    def produce(
+        self, prices: tuple[Array, Array, Array], demand: Array, K_d: Array, K_g: Array, L: Array
+    ) -> Production:
         """At guessed `prices = (r, w, p_m)`, all industries but the last meet `demand`; the last takes what is left."""
         r, w, p_m = prices
         K_m = self.input_needed(self.gamma, demand, self.cost_of_capital(r) / p_m)

@@ -13,6 +13,9 @@ from workbench.numerics.elementary import exp, log
 from workbench.numerics.lanes import Lanes, maximum, read, where
 from workbench.olg.taxes import Rate, statutory_rates, wealth_tax
 
+LOG_IDLE = -32.0
+"""The log of the share of time that stands for not working."""
+
 
 class Tastes(NamedTuple):
     """Preferences and endowments. Arrays are [t, s, j] here and below; a short axis holds its last entry."""
@@ -119,6 +122,27 @@ def _paid(rate: Rate, shift: float, reported: Lanes, X_z: Lanes, Y_b: float) -> 
 
 
 @inline
+def _labor_gap(
+    tastes: Tastes, cell: tuple[int, int, int], z: Lanes, gross: Lanes, taxes: tuple[Lanes, Linear], pension: Lanes
+) -> Linear:
+    """The log of an hour's benefit, `gross · (1 - tau_payroll - MTRx) + pension`, over its cost, `chi_n MDU(n)`.
+
+    Where tax takes it all, the gap instead leads towards no work. Where tax rates fall so fast that the gap rises
+    with hours, its slope is still given as negative, so that Newton's method cannot settle on a minimum of utility.
+    """
+    payroll, mtrx = taxes
+    take_home = gross * (1.0 - payroll - mtrx.value)
+    benefit = take_home + pension
+    cost = tastes.chi_n[_held(tastes.chi_n, cell[0], cell[1])][0] * tastes.b_ellipse / tastes.ltilde
+    bend = 1.0 - 1.0 / tastes.upsilon
+    idle, over = benefit <= 0.0, where(benefit <= 0.0, 0.0, 1.0 / benefit)
+    towards_idle = bend * maximum(LOG_IDLE * tastes.upsilon - z, -1.0 - abs(z))
+    gap = where(idle, towards_idle, log(benefit * (1.0 / cost)) - bend * z)
+    slope = maximum(gross * mtrx.z * over + bend, 0.02 * bend)
+    return Linear(gap, -tastes.sigma * take_home * over, -slope, -gross * mtrx.b * over)
+
+
+@inline
 def evaluate(
     tastes: Tastes, code: TaxCode, market: Market, cell: tuple[int, int, int], v: Lanes, z: Lanes, b: Lanes
 ) -> Age:
@@ -151,13 +175,7 @@ def evaluate(
     left = b + x + y + read(market.lump_sum, t, s, j) - tax.value - p_tilde * c
     savings = Linear(shrink * left, -shrink * p_tilde * c, shrink * (x_z - tax_z), shrink * (1.0 + r_p - tax_b))
 
-    take_home = U * (1.0 - payroll - mtrx.value)
-    benefit = take_home + read(market.pension_value, t, s, j)
-    cost, bend = tastes.chi_n[_held(tastes.chi_n, t, s)][0] * tastes.b_ellipse / tastes.ltilde, 1.0 - 1.0 / tastes.upsilon
-    over = 1.0 / benefit
-    gap = log(benefit * wage * (1.0 / cost)) - bend * z
-    labor_gap = Linear(gap, -sigma * take_home * over, -U * mtrx.z * over - bend, -U * mtrx.b * over)
-
+    labor_gap = _labor_gap(tastes, cell, z, U * wage, (payroll, mtrx), wage * read(market.pension_value, t, s, j))
     value = U * (1.0 + r_p * (1.0 - mtry.value) - mtrw)
     wealth_value = Linear(value, -sigma * value, -U * r_p * mtry.z, -U * (r_p * mtry.b + mtrw_b))
     etr = income_tax.value / (x + y)

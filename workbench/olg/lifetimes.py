@@ -144,7 +144,9 @@ def _forward(problem: Problem, birth: int, j: int, room: Array) -> tuple[Lanes, 
         left, tax = age.savings, age.tax
         carry = left.b + left.z * zb
         q, P = left.value - saved + left.z * z0 + carry * b0, left.v + left.z * zv + carry * bv
-        stash(room, s, _Row(b0, bv, z0, zv, zb, a0, av, ab, v, z, saved, age.c, age.n, age.n_z, tax.value, tax.z, tax.b))
+        stash(
+            room, s, _Row(b0, bv, z0, zv, zb, a0, av, ab, v, z, saved, age.c, age.n, age.n_z, tax.value, tax.z, tax.b)
+        )
         if details.etr.size:
             _describe(details, t, s, j, age, saved)
         b, U = saved, age.U
@@ -177,7 +179,7 @@ def _backward(problem: Problem, birth: int, j: int, room: Array, last: tuple[Lan
         size = maximum(maximum(abs(dv), abs(relative)), maximum(0.5 * abs(dz), size))
         saved = row.saved + share * dsaved
         write(choices.v, t, s, j, row.v + share * clip(dv, 1.0))
-        write(choices.z, t, s, j, row.z + share * clip(dz, 4.0))
+        write(choices.z, t, s, j, row.z + share * clip(dz, 4.0 + maximum(-row.z - 8.0, 0.0)))
         write(choices.b_sp1, t, s, j, where(motive > 0.0, maximum(saved, 0.2 * row.saved), saved))
         write(choices.c, t, s, j, row.c * (1.0 + dv))
         write(choices.n, t, s, j, row.n + row.n_z * dz)

@@ -20,7 +20,7 @@ def labelled(p: Parameters, values: Mapping[str, Array], periods: range | None =
         if name not in TIMELESS or value.ndim > len(dims):
             dims, value = ("t" + dims, value) if periods else (dims, np.asarray(value[0]))
         variables[name] = xr.Variable(tuple(dims), value, {"long_name": long_name, "units": units}, fastpath=True)
-    axes, used = Axes(vars(p)), {dim for variable in variables.values() for dim in variable.dims}
+    axes, used = Axes(vars(p)), {str(dim) for variable in variables.values() for dim in variable.dims}
     labels = {dim: axes.labels(dim) for dim in used}
     if periods:
         labels["t"] = axes.labels("t", periods.stop)[periods.start :]

@@ -109,8 +109,8 @@ class HouseholdSector:
         subsistence = Payment(_ONE, -self.prices.subsistence[:, None])
         add_up([*{**self.payments, "bq": inherited}.values(), subsistence], self.lump_sum)
 
-        series = map(dense, (seen["r_p"], seen["w"], self.prices.p_tilde, np.zeros(1)))
-        market = Market(factor, *series, self.lump_sum, np.zeros((1, 1, 1)))
+        r_p, wage, p_tilde, shift = map(dense, (seen["r_p"], seen["w"], self.prices.p_tilde, np.zeros(1)))
+        market = Market(factor, r_p, wage, p_tilde, shift, self.lump_sum, np.zeros((1, 1, 1)))
         self.first_wealth[:, 1:] = self.saved_before[:, :-1]
         self.problem = Problem(self.tastes, self.code, market, self.first_wealth, self.choices, blank_details())
         if (birth := solve_lives(self.problem, self.time.births, accuracy)) is not None:
@@ -173,4 +173,4 @@ class HouseholdSector:
         ages = np.arange(max(-birth, 0), self.p.S)
         if self.lump_sum[np.minimum(birth + ages, self.time.horizon - 1), ages].min() < 0:
             return f"{who} cannot afford to live: negative transfers or minimum consumption (c_min) exceed their means"
-        return f"{who} have no best plan, as when payroll and marginal income tax rates together reach 100%"
+        return f"{who} have no best plan at the prices tried: check that taxes on work and on wealth are below 100%"

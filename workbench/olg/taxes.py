@@ -132,4 +132,8 @@ def wealth_tax(top_rate: Lanes, h: float, m: float, b: Lanes) -> tuple[Lanes, La
     """The tax `top_rate · z · b` with `z = h b/(h b + m)`, its marginal rate, and that rate's slope. Debt is untaxed."""
     over = 1.0 / maximum(h * b + m, 1e-100)
     z = h * maximum(b, 0.0) * over
-    return top_rate * z * b, top_rate * z * (2.0 - z), where(b > 0.0, 2.0 * h * top_rate * (1.0 - z) * (1.0 - z) * over, 0.0)
+    return (
+        top_rate * z * b,
+        top_rate * z * (2.0 - z),
+        where(b > 0.0, 2.0 * h * top_rate * (1.0 - z) * (1.0 - z) * over, 0.0),
+    )

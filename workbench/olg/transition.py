@@ -28,7 +28,7 @@ def first_guess(economy: Economy, steady: Equilibrium) -> Guess:
     """The steady state throughout, except that spending follows its plan and debt the closure rule."""
     government, T = economy.government, economy.time.T
     guess = {name: np.array(hold(value, T)) for name, value in steady.guess.items() if name not in _STEADY_ONLY}
-    speed = government.closing * government.speed
+    speed = np.where(government.closing, government.speed, 0.0)
     guess["D"] = economy.time.stock(government.first_debt(guess["Y"][0]), 1 - speed, speed * guess["D"])[0]
     guess["TR"] = np.where(government.closing, guess["TR"], government.plan(guess["Y"]).TR)
     return guess

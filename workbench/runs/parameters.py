@@ -45,7 +45,9 @@ class About:
 
     def refusal(self, name: str, value: float, place: str = "") -> ParameterError:
         if not np.isfinite(value):
-            return ParameterError(f"{name} must be a finite number, but is {'NaN' if np.isnan(value) else value}{place}.")
+            return ParameterError(
+                f"{name} must be a finite number, but is {'NaN' if np.isnan(value) else value}{place}."
+            )
         percent = value > 1 >= self.high and not self.outside(np.float64(value / 100))
         hint = f" For {value:g}%, write {value / 100:g}." if percent else ""
         return ParameterError(f"{name} must be {self.allowed}, but is {value:.10g}{place}.{hint}")
@@ -88,9 +90,11 @@ class Declared(pydantic.BaseModel):
     def from_run(cls, run: xr.DataTree) -> Self:
         """The parameters that a result was solved with."""
         if not isinstance(run, xr.DataTree) or "parameters" not in run.children:
-            raise ParameterError(f"Expected a solver's result, but got a {type(run).__name__} with no parameters group.")
+            raise ParameterError(
+                f"Expected a solver's result, but got a {type(run).__name__} with no parameters group."
+            )
         stored = run["parameters"].to_dataset().variables
-        return cls(**{str(name): value.values if value.ndim else value.item() for name, value in stored.items()})
+        return cls(**{str(name): value.values if value.ndim else value.values.item() for name, value in stored.items()})
 
     def to_dataset(self) -> xr.Dataset:
         """Every parameter as a variable: the `parameters` group of a result."""
@@ -154,7 +158,9 @@ class Declared(pydantic.BaseModel):
 
     @pydantic.field_validator("*", mode="wrap")
     @classmethod
-    def _validate(cls, value: Any, convert: pydantic.ValidatorFunctionWrapHandler, info: pydantic.ValidationInfo) -> Any:
+    def _validate(
+        cls, value: Any, convert: pydantic.ValidatorFunctionWrapHandler, info: pydantic.ValidationInfo
+    ) -> Any:
         name = str(info.field_name)
         about, kind = cls.about(name), cls.model_fields[name].annotation
         if value is None and type(None) in get_args(kind):

@@ -49,8 +49,9 @@ def changes(base: xr.DataTree, reform: xr.DataTree, variables: str | Iterable[st
     The path compares levels, so a reform to productivity or population growth shows in it. The steady states are
     each compared net of their own growth.
     """
-    with_path, names = check_pair(base, reform), known(variables, base["steady"])
-    groups = {"steady": xr.Dataset({name: _change(name, base["steady"][name], reform["steady"][name]) for name in names})}
+    with_path, names = check_pair(base, reform), known(variables, base["steady"].to_dataset())
+    before, after = base["steady"].to_dataset(), reform["steady"].to_dataset()
+    groups = {"steady": xr.Dataset({name: _change(name, before[name], after[name]) for name in names})}
     if with_path:
         before, after = path_of(base), path_of(reform)
         faster = {name: trend(reform, name) / trend(base, name) for name in names}
@@ -74,7 +75,7 @@ def compare(
         periods, label = window(base, years)
         table = found["path"].to_dataset().isel(t=periods).to_dataarray().to_pandas().rename_axis(columns=None)
         for name in names:
-            before, after = ((run["path"][name] * trend(run, name)).isel(t=periods).mean() for run in (base, reform))
+            before, after = ((path_of(run)[name] * trend(run, name)).isel(t=periods).mean() for run in (base, reform))
             table.loc[name, label] = _change(name, before, after).item()
     table[LONG_RUN] = [found["steady"][name].item() for name in names]
     table.attrs["labels"] = {name: f"{VARIABLES[name].long_name} ({change_unit(name)})" for name in names}

@@ -30,7 +30,7 @@ def path_of(run: xr.DataTree) -> xr.Dataset:
     return run["path"].to_dataset()
 
 
-def known(variables: str | Iterable[str], data: xr.Dataset | xr.DataTree) -> list[str]:
+def known(variables: str | Iterable[str], data: xr.Dataset) -> list[str]:
     """The names as a list, if they are all variables of `data`."""
     names, there = [variables] if isinstance(variables, str) else list(variables), list(map(str, data.data_vars))
     for name in names:

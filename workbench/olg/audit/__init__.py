@@ -50,7 +50,11 @@ class Audit:
         return "\n".join(lines)
 
     def _shown(self) -> pd.DataFrame:
-        formats = {"error": "{:.1e}".format, "tolerance": "{:.0e}".format, "year": lambda t: f"{t:g}".replace("nan", "")}
+        formats = {
+            "error": "{:.1e}".format,
+            "tolerance": "{:.0e}".format,
+            "year": lambda t: f"{t:g}".replace("nan", ""),
+        }
         return self.table.assign(**{name: self.table[name].map(form) for name, form in formats.items()})
 
     def __repr__(self) -> str:
@@ -73,7 +77,7 @@ def audit(run: xr.DataTree) -> Audit:
             errors, tolerances = _check(Stage(run, name, p))
         for check, tolerance in tolerances.items():
             worst, at = errors[check].max().item(), errors[check].values.argmax()
-            year = run[name]["t"].values[at] if name == "path" else np.nan
+            year = run[name].to_dataset()["t"].values[at] if name == "path" else np.nan
             rows[name, check] = {"error": worst, "tolerance": tolerance, "year": year, "passed": worst <= tolerance}
         groups[name] = errors.assign_coords(t=run[name]["t"]) if name == "path" else errors.isel(t=0)
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["stage", "check"])

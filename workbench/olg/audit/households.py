@@ -97,7 +97,7 @@ def conditions(stage: Stage, found: dict[str, Any]) -> dict[str, xr.DataArray]:
     spent = add(found["p_i"] * found["c_i"], "i") + found["sales_tax"]
     means = found["b_s"] + found["before_tax_income"] + found["bq"] + found["rm"] - found["hh_net_taxes"]
     return {
-        "labor condition": (abs(reward / effort - 1) - rounding).clip(min=0),
+        "labor condition": (abs(reward / effort - 1) - rounding).clip(min=0).where(reward > 0, abs(share)),
         "savings condition": abs(benefit / U - 1).where(benefit != 0, abs(saved)),
         "household budget": abs(means - spent - np.exp(stage.g_y) * saved) / (abs(spent) + abs(saved)),
     }

@@ -17,7 +17,11 @@ def savings_carried(people: xr.Dataset, b_sp1: xr.DataArray) -> tuple[Any, Any, 
     arrivals = (people["imm_rates"] * people["omega"]).shift(s=-1, fill_value=0.0)
     per_head = b_sp1 / (1 + people["g_n"])
     brought = add(arrivals * per_head, "s", "j")
-    return add(people["omega"] * per_head, "s", "j") + brought, brought, add(people["omega"] * people["rho"] * per_head, "s")
+    return (
+        add(people["omega"] * per_head, "s", "j") + brought,
+        brought,
+        add(people["omega"] * people["rho"] * per_head, "s"),
+    )
 
 
 class Markets:
@@ -51,7 +55,9 @@ class Markets:
         K, K_g, L, rest = stage["K_m"], self.K_g.where(gamma_g > 0, 1.0), stage["L_m"], 1 - gamma - gamma_g
         unit = abs(epsilon - 1) < 1e-9
         a = ((epsilon - 1) / epsilon).where(~unit, 1.0)
-        ces = (gamma ** (1 / epsilon) * K**a + gamma_g ** (1 / epsilon) * K_g**a + rest ** (1 / epsilon) * L**a) ** (1 / a)
+        ces = (gamma ** (1 / epsilon) * K**a + gamma_g ** (1 / epsilon) * K_g**a + rest ** (1 / epsilon) * L**a) ** (
+            1 / a
+        )
         output = stage.param("Z") * ces.where(~unit, K**gamma * K_g**gamma_g * L**rest)
         yield from self.agree(Y_m=output, Y=add(stage["p_m"] * stage["Y_m"], "m"))
         yield abs(self.value_of_marginal(rest, L) / stage["w"] - 1)
@@ -89,7 +95,9 @@ class Markets:
     def goods(self) -> Errors:
         stage = self.stage
         yield from self.agree(C=stage.total(stage["c"]), C_i=stage.total(self.households["c_i"]))
-        yield gap(stage["Y_m"], self.demand, self.Y).where(xr.DataArray(np.arange(stage.p.M), dims="m") < stage.p.M - 1, 0.0)
+        yield gap(stage["Y_m"], self.demand, self.Y).where(
+            xr.DataArray(np.arange(stage.p.M), dims="m") < stage.p.M - 1, 0.0
+        )
 
     def bequests(self) -> Errors:
         yield from self.agree(BQ=(1 + self.stage["r_p"]) * self.estates)

@@ -65,7 +65,9 @@ class Stage:
         return xr.DataArray(values, dims=tuple(dims))
 
     def _people(self, group: People) -> xr.Dataset:
-        return xr.Dataset({name: self._over_time(value, "tsj"[: value.ndim]) for name, value in group._asdict().items()})
+        return xr.Dataset(
+            {name: self._over_time(value, "tsj"[: value.ndim]) for name, value in group._asdict().items()}
+        )
 
 
 def add(value: xr.DataArray, *dims: str) -> xr.DataArray:

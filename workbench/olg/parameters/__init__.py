@@ -62,7 +62,9 @@ class Parameters(Declaration):
     @classmethod
     def _array(cls, name: str, value: Any, info: pydantic.ValidationInfo) -> Any:
         known, context = info.data, info.context or {}
-        if not known.keys() >= _SIZES - {"tax_func_type"} or (name != "lambdas" and not known.keys() >= {*_SIZES, "lambdas"}):
+        if not known.keys() >= _SIZES - {"tax_func_type"} or (
+            name != "lambdas" and not known.keys() >= {*_SIZES, "lambdas"}
+        ):
             return value  # An earlier parameter has failed, and its error is the one reported.
         if known["ending_age"] <= known["starting_age"]:
             raise ParameterError(f"ending_age={known['ending_age']} must exceed starting_age={known['starting_age']}.")

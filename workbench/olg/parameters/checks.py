@@ -61,7 +61,9 @@ def _check_shares(p: Declaration, axes: Axes) -> None:
         if (wrong := np.abs(totals - 1) > SHARE_TOLERANCE).any():
             index = tuple(np.argwhere(wrong)[0])
             place = axes.place(p.about(name).dims.removesuffix(over), index, totals.shape)
-            raise ParameterError(f"{name} must sum to 1 over ({', '.join(over)}), but sums to {totals[index]:.8g}{place}.")
+            raise ParameterError(
+                f"{name} must sum to 1 over ({', '.join(over)}), but sums to {totals[index]:.8g}{place}."
+            )
     if not p.zeta.any():
         raise ParameterError("zeta is zero everywhere, so nobody would inherit.")
 
