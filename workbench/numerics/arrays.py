@@ -1,9 +1,11 @@
 """Small array helpers."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 
 def hold(values: Array, length: int) -> Array:

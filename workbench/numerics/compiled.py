@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -56,6 +56,17 @@ def inline(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Like `inline`, for a function too large to repeat at every call."""
     return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def compiled_as(python_version: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Make kernels run the decorated function, inline, where they call `python_version`."""
+
+    def register(function: Function) -> Function:
+        options: Any = {"forceinline": True, **_OPTIONS}
+        overload(python_version, jit_options=options, strict=False)(lambda *_: function)
+        return function
+
+    return register
 
 
 class _Announcer(event.Listener):

@@ -6,7 +6,9 @@ dependent operations keep the vector unit busy.
 
 import math
 
-from workbench.numerics.compiled import inline
+import numpy as np
+
+from workbench.numerics.compiled import compiled_as, inline
 from workbench.numerics.lanes import Lanes, clip, exponent, power_of_two, where
 
 # log(2) in two parts; multiples of the first are exact.
@@ -28,8 +30,16 @@ def _series(x: Lanes, a: tuple[float, ...]) -> Lanes:
     return low + (middle + high * x4) * x4
 
 
-@inline
 def exp(x: Lanes) -> Lanes:
+    return np.exp(x)
+
+
+def log(x: Lanes) -> Lanes:
+    return np.log(x)
+
+
+@compiled_as(exp)
+def _exp(x: Lanes) -> Lanes:
     """Arguments beyond ±700 count as ±700."""
     x = clip(x, 700.0)
     k = (x * (1 / math.log(2)) + _ROUNDER) - _ROUNDER
@@ -37,8 +47,8 @@ def exp(x: Lanes) -> Lanes:
     return (1.0 + (rest + rest * rest * _series(rest, _EXP))) * power_of_two(k)
 
 
-@inline
-def log(x: Lanes) -> Lanes:
+@compiled_as(log)
+def _log(x: Lanes) -> Lanes:
     """NaN unless `x` is between 1e-307 and 1e307."""
     k = exponent(x)
     mantissa = x * power_of_two(-k)
@@ -46,3 +56,17 @@ def log(x: Lanes) -> Lanes:
     f2 = f * f
     result = k * _LOG2_HIGH + (2.0 * f + (k * _LOG2_LOW + f * f2 * _series(f2, _ATANH)))
     return where(x > 1e-307, where(x < 1e307, result, math.nan), math.nan)
+
+
+@inline
+def log1p(x: Lanes) -> Lanes:
+    """`log(1 + x)`, keeping the digits of a small `x`."""
+    rounded = 1.0 + x
+    return log(rounded) + (x - (rounded - 1.0)) / rounded
+
+
+@inline
+def expm1(x: Lanes) -> Lanes:
+    """`exp(x) - 1`, keeping the digits of a small `x`."""
+    small = clip(x, 0.3)
+    return where(abs(x) < 0.3, small + small * small * _series(small, _EXP), exp(x) - 1.0)

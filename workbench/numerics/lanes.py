@@ -4,6 +4,7 @@ Code written with `+ - * /`, comparisons and `where` reads like scalar code. In 
 from Python it runs on numpy arrays. LLVM maps the lanes to whatever vector registers the processor has.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -150,6 +151,16 @@ def largest(typing: Any, x: Any) -> Any:
             wins = builder.or_(builder.fcmp_ordered(">", other, best), builder.fcmp_unordered("uno", other, other))
             best = builder.select(wins, other, best)
         return best
+
+    return types.float64(lanes), lower
+
+
+@intrinsic
+def total(typing: Any, x: Any) -> Any:
+    """The sum of the lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return functools.reduce(builder.fadd, (builder.extract_element(arguments[0], _lane(k)) for k in range(WIDTH)))
 
     return types.float64(lanes), lower
 

@@ -54,7 +54,19 @@ def givens_from(p: Parameters, baseline: xr.DataTree | None, stage: str) -> Give
 def start_from(baseline: xr.DataTree) -> Start:
     """A reform opens with its baseline's wealth, work history, debt and public capital."""
     start = baseline["start"].variables
-    return Start(start["b_sp1"].values, start["n"].values, start["D"].values.item(), np.atleast_1d(start["K_g"].values))
+    K_g = np.atleast_1d(start["K_g_m" if "K_g_m" in start else "K_g"].values)
+    return Start(start["b_sp1"].values, start["n"].values, start["D"].values.item(), K_g)
+
+
+def overruled(p: Parameters, baseline: xr.DataTree) -> list[str]:
+    """Notes on what a reform asks for but must take from its baseline."""
+    stored, notes = baseline["parameters"].variables, []
+    for name in ("mean_income_data", "initial_debt_ratio", "initial_Kg_ratio", "initial_wealth_ratio"):
+        if getattr(p, name) != (stored[name].values.item() if name in stored else None):
+            notes.append(f"The reform's {name} has no effect: a reform inherits this from its baseline.")
+    if p.budget_balance and "start" in baseline.children and baseline["start"]["D"].item():
+        notes.append("budget_balance means no debt, so this reform writes off the baseline's initial debt.")
+    return notes
 
 
 def inheritance(baseline: xr.DataTree, with_path: bool) -> xr.Dataset:
@@ -64,6 +76,8 @@ def inheritance(baseline: xr.DataTree, with_path: bool) -> xr.Dataset:
     return kept.assign(baseline["path"].to_dataset()[list(Spending._fields)]) if with_path else kept
 
 
-def opening(start: Start, path: dict[str, Array]) -> dict[str, Array]:
+def opening(p: Parameters, start: Start, path: dict[str, Array]) -> dict[str, Array]:
     """The `start` group of a result, with a time axis of one period."""
-    return {"b_sp1": start.b_sp1[None], "n": start.n[None], "D": path["D"][:1], "K_g": path["K_g"][:1]}
+    stocks = {name: path[name][:1] for name in ("D", "K_g", "K_g_m") if name != "K_g_m" or p.alpha_I_m is not None}
+    scale = path["b_s"][0].sum() / start.b_sp1[:-1].sum() if start.wealth_ratio is not None else 1.0
+    return {"b_sp1": scale * start.b_sp1[None], "n": start.n[None], **stocks}

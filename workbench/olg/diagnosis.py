@@ -9,11 +9,13 @@ from workbench.numerics.arrays import Array
 from workbench.olg.economy import Economy, Round
 from workbench.olg.parameters import Parameters
 from workbench.olg.parameters.axes import Axes, year_ranges
+from workbench.olg.pensions.rules import BENEFIT_RATES
 from workbench.olg.rates import period_years
 from workbench.olg.variables import VARIABLES
 
 ARRIVAL_TOLERANCE = 1e-3
 """The path has reached the steady state if its last period is this close, relative to GDP or the variable itself."""
+_NOTABLE_GAP = 1e-3
 _EXPLOSIVE_DEBT = 6.0
 """Years of GDP."""
 
@@ -49,6 +51,11 @@ def economic_cause(economy: Economy, closest: Round) -> str | None:
         return (
             f"Consumer industries need almost all the labor there is{during(economy, made.short_of_labor)}, leaving "
             "none for the last industry. Lower c_min or transfers, or give the last industry more weight in io_matrix."
+        )
+    if economy.government.moves_a_tax and (shift := closest.implied["tax_shift"]).max() > 0.3:
+        return (
+            f"The {p.closure.replace('_', ' ')} cannot raise enough{during(economy, shift > 0.3)}: even "
+            f"{shift.max():.0%} more on its rates leaves a deficit. Cut spending, or close the gap more slowly (rho_G)."
         )
     transfers = closest.budget.spending.TR / Y
     if transfers.min() < -0.05:
@@ -86,14 +93,27 @@ def cautions(p: Parameters, steady: Mapping[str, Array], path: Mapping[str, Arra
             f"Payroll and marginal income tax rates reach 100% for some households in {places}, so they do not work. "
             "If the rate falls as they earn more, their plans are best only among nearby ones. Check the tax functions."
         )
+    gaps = {stage: np.abs(values["population_gap"] / values["Y"]) for stage, values in stages.items()}
+    if places := _places(years, {stage: gap > _NOTABLE_GAP for stage, gap in gaps.items()}):
+        notes.append(
+            f"omega, rho, imm_rates and g_n break the population's law of motion, which opens a gap of up to "
+            f"{max(gap.max() for gap in gaps.values()):.2%} of GDP in the resource constraint in {places}."
+        )
+    us_style = p.pension_system == "US-Style Social Security"
+    if p.pension_incentives and us_style:
+        notes.append("pension_incentives has no effect: a US-style benefit does not depend on a household's own work.")
+    if not us_style and not np.any(getattr(p, rate := BENEFIT_RATES[p.pension_system])):
+        notes.append(f"{rate} is 0, so pension_system={p.pension_system!r} pays nothing.")
+    if p.pension_system == "Points System" and p.points_growth_rate != "LR GDP":
+        notes.append("points_growth_rate has no effect: points are not indexed.")
     if path is not None:
         scale = {name: max(abs(steady[name][0]), steady["Y"][0]) for name in ("Y", "C", "K", "B", "D", "D_f", "K_g")}
-        gaps = {name: abs(path[name][-1] - steady[name][0]) / size for name, size in scale.items()}
-        name = max(gaps, key=gaps.__getitem__)
-        if gaps[name] > ARRIVAL_TOLERANCE:
+        away = {name: abs(path[name][-1] - steady[name][0]) / size for name, size in scale.items()}
+        name = max(away, key=away.__getitem__)
+        if away[name] > ARRIVAL_TOLERANCE:
             notes.append(
                 f"T={p.T} is too short for the path to reach the steady state: in {years[-1]:g}, {name} is still "
-                f"{gaps[name]:.2%} away, which distorts {years[max(p.T - p.S, 0)]:g}-{years[-1]:g} most. Raise T, or "
+                f"{away[name]:.2%} away, which distorts {years[max(p.T - p.S, 0)]:g}-{years[-1]:g} most. Raise T, or "
                 "end the closure rule (tG2) and changes in parameters earlier."
             )
     return notes

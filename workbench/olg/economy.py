@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.numerics.arrays import Array
-from workbench.olg import pensions
 from workbench.olg.abroad import Abroad
 from workbench.olg.demographics import Population
 from workbench.olg.firms import Firms, Production
 from workbench.olg.givens import Givens
 from workbench.olg.government import Budget, Government
 from workbench.olg.parameters import Parameters
+from workbench.olg.pensions.rules import replacement_rates
 from workbench.olg.sector import Guess, HouseholdSector, Totals
 from workbench.olg.timeline import Path
 
@@ -72,6 +72,10 @@ class Economy:
             "D": budget.D,
             "BQ": totals.BQ,
         }
+        if government.moves_a_tax:
+            raised = guess["tax_shift"] + budget.unfunded / self.households.tax_base(guess, totals)
+            implied["tax_shift"] = np.where(government.closing, raised, 0.0)
+        implied |= self.households.pension_claims(guess)
         return Round(guess, implied | self._calibrated(guess, totals), totals, made, budget, revenue, r_gov, K_g, RM)
 
     def _calibrated(self, guess: Guess, totals: Totals) -> Guess:
@@ -83,5 +87,5 @@ class Economy:
         if "theta" in guess:
             w = guess["w"][0]
             earnings = w * p.e[-1] * households.choices.n[0]
-            implied["theta"] = pensions.replacement_rates(p, earnings, w, households.factor(guess))[None]
+            implied["theta"] = replacement_rates(p, earnings, w, households.factor(guess))[None]
         return implied

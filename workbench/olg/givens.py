@@ -15,6 +15,9 @@ class Start:
     """[s, j]: hours in all earlier periods."""
     D: float | None = None
     K_g: Array | None = None
+    """One stock, or one per industry."""
+    wealth_ratio: float | None = None
+    """If given, `b_sp1` is only a profile, to be scaled to this ratio of wealth to first-period GDP."""
 
 
 @dataclass(frozen=True)

@@ -23,12 +23,15 @@ class Budget(NamedTuple):
     """After the closure rule has acted."""
     D: Array
     D_next: Array
+    unfunded: Array
+    """What the closure rule still needs from taxes."""
 
 
 class Government:
     def __init__(self, p: Parameters, time: Path, growth: Array, givens: Givens) -> None:
         self.p, self.time, self.growth, self.givens = p, time, growth, givens
         self.closure = "transfers" if p.budget_balance else p.closure
+        self.moves_a_tax = self.closure in ("consumption_tax", "income_tax")
         self.closing = (time.clock >= p.tG1) | p.budget_balance
         self.speed = np.where(time.clock >= p.tG2, 1.0, p.rho_G)
         self.aid = time.now(p.alpha_FA)
@@ -36,10 +39,12 @@ class Government:
         unit = self.plan(np.ones(time.T))
         if self.closure == "both" and not (unit.G + unit.TR)[self.closing].all():
             raise ParameterError("closure='both' scales spending and transfers, so alpha_G + alpha_T must be above 0.")
-        if p.gamma_g.any() and not (self.public_capital(unit.I_g, 1.0) > 0).all():
+        self.sites = np.ones((time.T, 1)) if p.alpha_I_m is None else time.now(p.alpha_I_m)
+        self.sites = self.sites / self.sites.sum(axis=1, keepdims=True)
+        if p.gamma_g.any() and ((self.public_capital(unit.I_g, 1.0) <= 0) & (p.gamma_g > 0)).any():
             raise ParameterError(
-                "gamma_g is above 0, so firms need public capital, but there is none. initial_Kg_ratio and the last "
-                "alpha_I must be above 0, and infra_investment_leakage_rate below 1."
+                "gamma_g is above 0, so firms need public capital, but there is none. initial_Kg_ratio, the last "
+                "alpha_I and their alpha_I_m must be above 0, and infra_investment_leakage_rate below 1."
             )
 
     def plan(self, Y: Array) -> Spending:
@@ -51,11 +56,15 @@ class Government:
         return Spending(now(p.alpha_bs_G) * G, now(p.alpha_bs_T) * TR, now(p.alpha_bs_I) * I_g)
 
     def public_capital(self, I_g: Array, first_Y: float) -> Array:
-        """`Γ K_g' = (1 - delta_g) K_g + (1 - leakage) I_g`, over [t, 1]."""
+        """`Γ K_g' = (1 - delta_g) K_g + (1 - leakage) I_g`, over [t, 1], or over [t, m] with `alpha_I_m`."""
         start = self.givens.start
-        first = self.p.initial_Kg_ratio * first_Y if start is None or start.K_g is None else start.K_g[0]
-        built = (1 - self.p.infra_investment_leakage_rate) * I_g
-        return self.time.stock(first, (1 - self.delta_g) / self.growth, built / self.growth)[0][:, None]
+        first = np.array([self.p.initial_Kg_ratio * first_Y]) if start is None or start.K_g is None else start.K_g
+        if len(first) != self.sites.shape[1]:
+            first = first.sum() * self.sites[0]
+        built = (1 - self.p.infra_investment_leakage_rate) * I_g / self.growth
+        keep = (1 - self.delta_g) / self.growth
+        stocks = (self.time.stock(K_g, keep, share * built)[0] for K_g, share in zip(first, self.sites.T, strict=True))
+        return np.column_stack(list(stocks))
 
     def interest_rate(self, r: Array, debt_ratio: Array) -> Array:
         p, now = self.p, self.time.now
@@ -85,6 +94,6 @@ class Government:
             G, TR = kept * G, kept * TR
         elif self.closure == "transfers":
             TR = TR - shortfall
-        else:
+        elif self.closure == "spending":
             G = G - shortfall
-        return Budget(Spending(G, TR, I_g), D, D_next)
+        return Budget(Spending(G, TR, I_g), D, D_next, shortfall * self.moves_a_tax)

@@ -33,7 +33,11 @@ def first_guess(economy: Economy) -> Guess:
         guess["factor"] = p.mean_income_data / Y
     if givens.theta is None:
         guess["theta"] = np.full((1, p.J), 0.1 * p.ltilde)
-    return guess
+    if economy.government.moves_a_tax:
+        guess["tax_shift"] = np.zeros(1)
+    choices = economy.households.choices
+    choices.n[:], choices.c[:] = p.ltilde / 3, 0.7 * Y
+    return guess | economy.households.pension_claims(guess)
 
 
 def find_steady_state(p: Parameters, givens: Givens, options: Options, recorder: Recorder) -> Equilibrium:

@@ -68,6 +68,9 @@ class Search:
     def __init__(self, economy: Economy, stage: str, options: Options, recorder: Recorder) -> None:
         self.economy, self.stage, self.options, self.recorder = economy, stage, options, recorder
         self.scheme = options.scheme(stage)
+        if economy.households.claims is not None:
+            # An error in a pension claim is an error in a household's own budget, which is held to a higher standard.
+            self.scheme = replace(self.scheme, tolerance=min(self.scheme.tolerance, 3 * HOUSEHOLD_TOLERANCE))
 
     def run(self, guess: Guess) -> Equilibrium:
         """The equilibrium, checked; or a `SolveError`."""
@@ -122,7 +125,7 @@ class Search:
             try:
                 gaps = np.abs(self._implied(failure.best, 1e-3) - failure.best)
                 name, period = self.unknowns.locate(int(gaps.argmax()))
-                when = during(self.economy, np.arange(self.economy.time.T) == period)
+                when = "" if period is None else during(self.economy, np.arange(self.economy.time.T) == period)
                 parts.append(f"Furthest from settling was {name}{when}.")
                 cause = economic_cause(self.economy, self.latest)
             except Infeasible:

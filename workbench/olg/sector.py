@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.numerics.arrays import Array, dense, hold
 from workbench.numerics.fixed_point import Infeasible
-from workbench.olg import pensions, rates
+from workbench.olg import rates
 from workbench.olg.demographics import Population
 from workbench.olg.givens import Givens
 from workbench.olg.goods import Goods, Prices
@@ -15,6 +15,8 @@ from workbench.olg.lifetimes import Details, Problem, blank_choices, blank_detai
 from workbench.olg.lump_sums import Payment, add_up, basic_income, erosion
 from workbench.olg.parameters import Parameters
 from workbench.olg.parameters.axes import Axes
+from workbench.olg.pensions.claims import Claims
+from workbench.olg.pensions.rules import entitled
 from workbench.olg.taxes import FORMS
 from workbench.olg.timeline import Path
 
@@ -47,15 +49,18 @@ def tastes_of(p: Parameters, time: Path, mortality: Array) -> Tastes:
 
 
 def tax_code_of(p: Parameters, time: Path) -> TaxCode:
-    filers = p.income_tax_filer * (not p.zero_taxes)
+    filers = p.income_tax_filer
     by_group = (
         rates.product(filers, 1 - p.labor_income_tax_noncompliance_rate),
         rates.product(filers, 1 - p.capital_income_tax_noncompliance_rate),
         p.tau_payroll,
         rates.product(p.wealth_tax_filer, p.p_wealth[:, None]),
     )
-    tables = p.etr_params, p.mtrx_params, p.mtry_params, *(table[:, None] for table in by_group), p.h_wealth, p.m_wealth
-    return TaxCode(FORMS[p.tax_func_type], p.analytical_mtrs, *map(time.ahead, tables))
+    form, coefficients = p.tax_func_type, (p.etr_params, p.mtrx_params, p.mtry_params)
+    if p.zero_taxes:
+        form, coefficients = "linear", (0 * _ONE, 0 * _ONE, 0 * _ONE)
+    tables = *coefficients, *(table[:, None] for table in by_group), p.h_wealth, p.m_wealth
+    return TaxCode(FORMS[form], p.analytical_mtrs, *map(time.ahead, tables))
 
 
 class HouseholdSector:
@@ -78,13 +83,15 @@ class HouseholdSector:
             "tr": population.per_head(p.eta),
             "rm": population.per_head(p.eta_RM),
             "ubi": basic_income(p),
-            "pension_benefits": time.ahead(pensions.entitled(p)),
+            "pension_benefits": time.ahead(entitled(p)),
         }
         if givens.theta is not None:
             self.shares["pension_benefits"] = self.shares["pension_benefits"] * givens.theta
         self.ubi_left = time.ahead(erosion(p, p.ubi_growthadj)) * self.shares["ubi"].any()
         self.tau_c, self.tau_bq = (hold(time.ahead(rate), time.horizon) for rate in (p.tau_c, p.tau_bq))
-        self.c_min = hold(p.c_min[None], time.horizon)
+        self.c_min = hold(time.ahead(erosion(p, p.c_min_growth_adjusted))[:, None] * p.c_min, time.horizon)
+        own_earnings = p.pension_system != "US-Style Social Security"
+        self.claims = Claims(p, time, population.foreseen.rho, givens) if own_earnings else None
         self.heads = population.omega.sum(axis=(1, 2))
         self.effective = population.omega * time.now(p.e)
 
@@ -94,8 +101,8 @@ class HouseholdSector:
     def solve(self, guess: Guess, RM: Array, accuracy: float) -> Totals:
         """Solve every life at these prices and payments."""
         p, factor = self.p, self.factor(guess)
-        seen = self._foreseen({**guess, "RM": RM})
-        self.prices = self.goods.prices(seen["p_m"], self.tau_c, self.c_min)
+        seen = self.foreseen({**guess, "RM": RM})
+        self.prices = self.prices_at(seen)
         w = seen["w"][:, None]
         amounts = {
             "bq": seen["BQ"].sum(axis=1, keepdims=True) if p.use_zeta else seen["BQ"],
@@ -105,17 +112,52 @@ class HouseholdSector:
             "pension_benefits": w * guess["theta"] if "theta" in guess else w,
         }
         self.payments = {name: Payment(self.shares[name], amount) for name, amount in amounts.items()}
+        pension_value = 0 * _ONE
+        if self.claims is not None:
+            self.payments["pension_benefits"] = Payment(self.claims.benefits(guess), _ONE[0])
+            if p.pension_incentives:
+                pension_value = self.claims.marginal_value(guess, seen["r_p"])
         inherited = Payment(self.shares["bq"], amounts["bq"] * (1 - self.tau_bq[:, None]))
         subsistence = Payment(_ONE, -self.prices.subsistence[:, None])
         add_up([*{**self.payments, "bq": inherited}.values(), subsistence], self.lump_sum)
 
-        r_p, wage, p_tilde, shift = map(dense, (seen["r_p"], seen["w"], self.prices.p_tilde, np.zeros(1)))
-        market = Market(factor, r_p, wage, p_tilde, shift, self.lump_sum, np.zeros((1, 1, 1)))
+        r_p, wage, p_tilde, shift = map(
+            dense, (seen["r_p"], seen["w"], self.prices.p_tilde, self._shift(seen, "income_tax"))
+        )
+        market = Market(factor, r_p, wage, p_tilde, shift, self.lump_sum, dense(pension_value))
+        if (start := self.givens.start) is not None and start.wealth_ratio is not None:
+            profile = start.b_sp1[None]
+            self.saved_before = (
+                profile * start.wealth_ratio * guess["Y"][0] / self.population.savers_before.wealth(profile)
+            )
         self.first_wealth[:, 1:] = self.saved_before[:, :-1]
         self.problem = Problem(self.tastes, self.code, market, self.first_wealth, self.choices, blank_details())
         if (birth := solve_lives(self.problem, self.time.births, accuracy)) is not None:
             raise Infeasible(self._why_no_plan(birth))
         return self._totals(guess)
+
+    def prices_at(self, seen: Guess) -> Prices:
+        return self.goods.prices(seen["p_m"], self.tau_c + self._shift(seen, "consumption_tax")[:, None], self.c_min)
+
+    def _shift(self, seen: Guess, tax: str) -> Array:
+        """What the closure rule adds to this tax's rates."""
+        return seen["tax_shift"] if "tax_shift" in seen and self.p.closure == tax else np.zeros(1)
+
+    def tax_base(self, guess: Guess, totals: Totals) -> Array:
+        """The revenue per unit of the closure rule's shift in rates, before anyone reacts."""
+        T = self.time.T
+        if self.p.closure == "consumption_tax":
+            return (self.prices.p_i[:T] * totals.C_i).sum(axis=1)
+        labor = hold(self.code.labor_reported, T) * self.time.now(self.p.e) * self.choices.n[:T]
+        capital = hold(self.code.capital_reported, T) * self.wealth()
+        return guess["w"] * self.population.total(labor) + guess["r_p"] * self.population.total(capital)
+
+    def pension_claims(self, guess: Guess) -> Guess:
+        """The pension unknowns that the latest choices give at these prices."""
+        if self.claims is None:
+            return {}
+        seen = self.foreseen(guess)
+        return self.claims.implied(seen["w"], seen["r_p"], self.prices_at(seen).p_tilde, self.choices.c, self.choices.n)
 
     def details(self) -> Details:
         """Tax rates and errors at the latest choices."""
@@ -129,7 +171,7 @@ class HouseholdSector:
         b_s[:, 1:] = self.time.lag(self.choices.b_sp1[: self.time.T], self.saved_before)[:, :-1]
         return b_s
 
-    def _foreseen(self, guess: Guess) -> Guess:
+    def foreseen(self, guess: Guess) -> Guess:
         """The guess until the last cohort is gone, at steady-state values from period `T` on."""
         long_run, horizon = self.givens.long_run, self.time.horizon
         if long_run is None:

@@ -58,8 +58,7 @@ def _run(
         baselines.check_same_economy(baselines.sizes_of(baselines.require_run(baseline, "baseline")), vars(p))
         if with_path and "path" not in baseline.children:
             raise ParameterError("The baseline has no path for the reform to start from. Solve it with olg.solve.")
-        if with_path and p.budget_balance and baseline["start"]["D"].item():
-            notes.append("budget_balance means no debt, so this reform writes off the baseline's initial debt.")
+        notes = baselines.overruled(p, baseline)
 
     steady = find_steady_state(p, baselines.givens_from(p, baseline, "steady"), options, recorder)
     groups, path = {"steady": labelled(p, steady.values)}, None
@@ -70,7 +69,7 @@ def _run(
         groups["path"] = labelled(p, path, range(p.T))
         later = {name: getattr(choices, name)[p.T :] for name in ("c", "n", "b_sp1")}
         groups["beyond"] = labelled(p, later, range(p.T, len(choices.c)))
-        groups["start"] = labelled(p, baselines.opening(start, path))
+        groups["start"] = labelled(p, baselines.opening(p, start, path))
     if baseline is not None:
         groups["baseline"] = baselines.inheritance(baseline, with_path)
     groups |= {"convergence": recorder.history(), "parameters": p.to_dataset()}

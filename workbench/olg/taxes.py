@@ -7,9 +7,11 @@ coefficients along the first axis. The forms are those of DeBacker, Evans and Ph
 
 from typing import NamedTuple
 
+import numpy as np
+
 from workbench.numerics.arrays import Array
 from workbench.numerics.compiled import inline, subroutine
-from workbench.numerics.elementary import exp, log
+from workbench.numerics.elementary import exp, expm1, log, log1p
 from workbench.numerics.lanes import Lanes, maximum, where
 
 COEFFICIENTS = {
@@ -73,10 +75,10 @@ def _dep(k: Array, X: Lanes, Y: Lanes) -> Surface:
 def _gouveia_strauss(k: Array, income: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """`φ0 (1 - (1 + φ2 I^φ1)^(-1/φ1))`."""
     q = k[2] * exp(k[1] * log(income))
-    rest = exp(log(1.0 + q) * (-1.0 / k[1]))
+    taken = -expm1(log1p(q) * (-1.0 / k[1]))  # Fits can have a huge φ0 and a tiny φ2.
     h, over = q / (1.0 + q), 1.0 / income
-    slope = k[0] * rest * h * over
-    return k[0] * (1.0 - rest), slope, slope * over * (k[1] * (1.0 - h) - h - 1.0)
+    slope = k[0] * (1.0 - taken) * h * over
+    return k[0] * taken, slope, slope * over * (k[1] * (1.0 - h) - h - 1.0)
 
 
 @inline
@@ -107,6 +109,14 @@ def average_rate(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
 
 
 @inline
+def _marginal(a: Surface, income: Lanes) -> tuple[Rate, Rate]:
+    """The derivatives of `average rate · income` in labor and in capital income."""
+    cross = a.x + a.y + income * a.xy
+    on_labor = Rate(a.rate + income * a.x, 2.0 * a.x + income * a.xx, cross)
+    return on_labor, Rate(a.rate + income * a.y, cross, 2.0 * a.y + income * a.yy)
+
+
+@inline
 def statutory_rates(
     form: int, analytical: bool, coefficients: tuple[Array, Array, Array], X: Lanes, Y: Lanes
 ) -> tuple[Rate, Rate, Rate]:
@@ -120,11 +130,15 @@ def statutory_rates(
     b = average if analytical else average_rate(form, coefficients[2], X, Y)
     etr = Rate(average.rate, average.x, average.y)
     if analytical or form in (GS, HSV):
-        income = X + Y
-        mtrx = Rate(a.rate + income * a.x, 2.0 * a.x + income * a.xx, a.x + a.y + income * a.xy)
-        mtry = Rate(b.rate + income * b.y, b.x + b.y + income * b.xy, 2.0 * b.y + income * b.yy)
-        return etr, mtrx, mtry
+        return etr, _marginal(a, X + Y)[0], _marginal(b, X + Y)[1]
     return etr, Rate(a.rate, a.x, a.y), Rate(b.rate, b.x, b.y)
+
+
+def rate_of(form: str, marginal: bool, k: Array, X: Array, Y: Array) -> Array:
+    """One of the three rates from its own coefficients `k[..., k]`, on numpy arrays."""
+    k = np.moveaxis(k, -1, 0)
+    average = average_rate(FORMS[form], k, X, Y)
+    return _marginal(average, X + Y)[0].rate if marginal and FORMS[form] in (GS, HSV) else average.rate
 
 
 @inline

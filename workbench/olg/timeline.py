@@ -47,6 +47,17 @@ class Path:
         values = accumulate(first, keep, inflow)
         return values[:-1], values[1:]
 
+    def by_cohort(self, values: Array, before: Array | float) -> Array:
+        """From [t, s, j] to [cohort, s, j], oldest cohort first. Ages lived before period 0 take `before`."""
+        periods = np.array(self.births)[:, None] + np.arange(self.S)
+        lived = values[periods.clip(0, len(values) - 1), np.arange(self.S).clip(max=values.shape[1] - 1)]
+        return np.where(periods[..., None] < 0, before, lived)
+
+    def by_period(self, values: Array) -> Array:
+        """The reverse of `by_cohort`. Those born after the path repeat its last cohort."""
+        cohorts = np.arange(self.horizon)[:, None] - np.arange(self.S) - self.births.start
+        return values[cohorts.clip(0, len(values) - 1), np.arange(self.S)]
+
 
 class Steady(Path):
     """One period in the far future that repeats for ever, with every parameter at its last value."""

@@ -9,19 +9,23 @@ from workbench.olg.demographics import Savers, people
 from workbench.olg.economy import Economy
 from workbench.olg.givens import Givens, Start
 from workbench.olg.parameters import Parameters
+from workbench.olg.pensions import claims
 from workbench.olg.search import Equilibrium, Options, Search
 from workbench.olg.sector import Guess
 from workbench.olg.timeline import Path
+from workbench.runs.errors import SolveError
 from workbench.runs.events import Recorder
 
-_STEADY_ONLY = ("factor", "theta")
+_ON_TARGET = 5e-9
+"""Of GDP: half of what the audit allows."""
+_STEADY_ONLY = ("factor", "theta", *claims.UNKNOWNS)
 
 
 def own_start(p: Parameters, steady: Equilibrium) -> Start:
     """A baseline opens with its steady state's wealth profile, scaled so that total wealth is the steady state's."""
     b_sp1 = steady.values["b_sp1"]
     scale = steady.values["B"] / Savers(people(p)[0]).wealth(b_sp1)
-    return Start(scale * b_sp1[0], steady.values["n"][0])
+    return Start(scale * b_sp1[0], steady.values["n"][0], wealth_ratio=p.initial_wealth_ratio)
 
 
 def first_guess(economy: Economy, steady: Equilibrium) -> Guess:
@@ -31,7 +35,9 @@ def first_guess(economy: Economy, steady: Equilibrium) -> Guess:
     speed = np.where(government.closing, government.speed, 0.0)
     guess["D"] = economy.time.stock(government.first_debt(guess["Y"][0]), 1 - speed, speed * guess["D"])[0]
     guess["TR"] = np.where(government.closing, guess["TR"], government.plan(guess["Y"]).TR)
-    return guess
+    if government.moves_a_tax:
+        guess["tax_shift"] = government.closing * guess["tax_shift"]
+    return guess | economy.households.pension_claims(guess)
 
 
 def find_path(p: Parameters, givens: Givens, steady: Equilibrium, options: Options, recorder: Recorder) -> Equilibrium:
@@ -43,4 +49,29 @@ def find_path(p: Parameters, givens: Givens, steady: Equilibrium, options: Optio
     economy = Economy(p, Path(p.T, p.S), givens)
     for choice, steady_choice in zip(economy.households.choices, steady.choices, strict=True):
         choice[:] = steady_choice
-    return Search(economy, "path", options, recorder).run(first_guess(economy, steady))
+    search, guess = Search(economy, "path", options, recorder), first_guess(economy, steady)
+    return _with_income_tax_closure(search, guess) if economy.government.closure == "income_tax" else search.run(guess)
+
+
+def _with_income_tax_closure(search: Search, guess: Guess) -> Equilibrium:
+    """Hitting the debt target exactly with an income tax can be unstable: a higher rate lowers GDP, and so the target.
+
+    Rounding errors after `tG2` would then grow without bound. So the gradual rule is first kept to the end. If the
+    economy has settled by `tG2`, that path meets the exact rule too; otherwise it is the guess for one that does.
+    """
+    government, p = search.economy.government, search.economy.p
+    exact, government.speed = government.speed, np.full(p.T, p.rho_G)
+    gradual = search.run(guess)
+    government.speed = exact
+    Y, D_next = gradual.values["Y"], search.latest.budget.D_next
+    if np.abs(D_next / Y - p.debt_ratio_ss)[p.tG2 :].max(initial=0) < _ON_TARGET:
+        return gradual
+    try:
+        return search.run(gradual.guess)
+    except SolveError as problem:
+        raise SolveError(
+            f"No transition path was found. From tG2={p.tG2} debt must be exactly on target, and the income tax "
+            f"swings ever wider trying: each rise lowers GDP, and so the target. With tG2={p.T} this economy solves.",
+            problem.stage,
+            problem.history,
+        ) from None

@@ -5,9 +5,10 @@ import numpy as np
 from workbench.numerics.arrays import Array
 from workbench.olg import rates
 from workbench.olg.parameters import Parameters
+from workbench.olg.pensions import claims
 from workbench.olg.sector import Guess
 
-_POSITIVE = ("Y", "w", "p_m", "factor")
+_POSITIVE = ("Y", "w", "p_m", "factor", *claims.UNKNOWNS)
 _SMALL_BEQUEST = 0.01
 
 
@@ -20,7 +21,7 @@ class Unknowns:
         self.places = {name: slice(end - example[name].size, end) for name, end in zip(names, ends, strict=True)}
         self.shapes = {name: example[name].shape for name in names}
         per_year = 1 / rates.period_years(p)
-        self.scales = {"r": 5 * per_year, "r_p": 5 * per_year, "TR": 3.0, "D": 0.2 / per_year}
+        self.scales = {"r": 5 * per_year, "r_p": 5 * per_year, "TR": 3.0, "tax_shift": 3.0, "D": 0.2 / per_year}
         self.bequest_unit = _SMALL_BEQUEST * p.lambdas
 
     def pack(self, guess: Guess) -> Array:
@@ -49,7 +50,9 @@ class Unknowns:
             guess[name] = value
         return guess
 
-    def locate(self, index: int) -> tuple[str, int]:
-        """The name and period of an entry of the vector."""
+    def locate(self, index: int) -> tuple[str, int | None]:
+        """The name of an entry of the vector, and its period if it has one."""
         name = next(name for name, place in self.places.items() if index < place.stop)
+        if name in claims.UNKNOWNS:
+            return name, None
         return name, int(np.unravel_index(index - self.places[name].start, self.shapes[name])[0])

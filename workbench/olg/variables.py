@@ -65,6 +65,8 @@ VARIABLES = {
     **_declare("", RATE_PER_PERIOD, r="Interest rate", r_gov="Interest rate on debt", r_p="Return on household wealth"),
     **_declare("", PRICE, w="Wage", p_tilde="Price of consumption"),
     **_declare("", "currency per model unit", factor="Currency factor"),
+    **_declare("", RATE, tax_shift="Closure rule's addition to tax rates"),
+    **_declare("i", RATE, tau_c="Consumption tax rate"),
     **_declare("j", LEVEL, BQ="Bequests"),
     **_declare("j", "wage units", theta="US-style pension benefit over the wage"),
     **_declare(
@@ -73,6 +75,7 @@ VARIABLES = {
         Y_m="Industry output",
         K_m="Industry capital",
         L_m="Industry labor",
+        K_g_m="Public capital that the industry uses",
         resource_constraint_error="Output less its uses",
     ),
     **_declare("m", PRICE, p_m="Industry price"),

@@ -9,7 +9,8 @@ import numpy as np
 import pydantic
 import xarray as xr
 
-from workbench.runs.errors import ParameterError, suggestion
+from workbench.files.names import folded
+from workbench.runs.errors import ParameterError, WorkbenchError, suggestion
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,14 @@ class About:
         percent = value > 1 >= self.high and not self.outside(np.float64(value / 100))
         hint = f" For {value:g}%, write {value / 100:g}." if percent else ""
         return ParameterError(f"{name} must be {self.allowed}, but is {value:.10g}{place}.{hint}")
+
+
+@dataclass(frozen=True)
+class SameAs:
+    """As a value: one row of a parameter that is declared earlier, once that has been validated."""
+
+    name: str
+    row: int
 
 
 def declare(about: About, default: Any = ...) -> Any:
@@ -145,7 +154,7 @@ class Declared(pydantic.BaseModel):
         except pydantic.ValidationError as problems:
             first = problems.errors()[0]
             cause = first.get("ctx", {}).get("error")
-            if isinstance(cause, ParameterError):
+            if isinstance(cause, WorkbenchError):
                 raise cause from None
             reason = first["msg"].removeprefix("Input ").split(",")[0]
             raise ParameterError(f"{first['loc'][0]} {reason}, but is {shown(first['input'])}.") from None
@@ -163,14 +172,18 @@ class Declared(pydantic.BaseModel):
     ) -> Any:
         name = str(info.field_name)
         about, kind = cls.about(name), cls.model_fields[name].annotation
+        if isinstance(value, SameAs):
+            value = info.data[value.name][value.row] if isinstance(info.data.get(value.name), np.ndarray) else np.nan
         if value is None and type(None) in get_args(kind):
             return None
         if about.dims:
             return cls._array(name, value, info)
         if isinstance(value, np.ndarray | np.generic | xr.DataArray) and value.size == 1:
             value = value.item()
-        elif isinstance(value, list) and len(value) == 1:
+        elif isinstance(value, list) and len(value) == 1 and not name.endswith("_names"):
             value = value[0]
+        if isinstance(value, str):
+            value = value.strip()
         if get_origin(kind) is Literal:
             return _choice(name, value, get_args(kind))
         if isinstance(value, bool) and kind is not bool:
@@ -190,7 +203,7 @@ class _Brief(str):
 
 def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
     for choice in choices:
-        if isinstance(value, str) and value.strip().lower() == choice.lower():
+        if isinstance(value, str) and folded(value) == folded(choice):
             return choice
     listed = ", ".join(map(repr, choices))
     raise ParameterError(f"{name} must be one of {listed}, but is {shown(value)}.{suggestion(str(value), choices)}")

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from workbench.olg.audit import benefits
+from workbench.olg.audit.households import normalised
 from workbench.olg.audit.markets import Errors, Markets
 from workbench.olg.audit.view import Stage, add, gap
 
@@ -51,8 +52,16 @@ def budget(stage: Stage, markets: Markets) -> Errors:
     )
     yield _carried_over(stage, "D", (D + stage["new_borrowing"]) / stage.growth)
     yield _carried_over(stage, "D_f", (D_f + stage["new_borrowing_f"]) / stage.growth)
-    left = (1 + stage.per_period(-p.delta_g_annual)) * stage["K_g"]
-    yield _carried_over(stage, "K_g", (left + (1 - p.infra_investment_leakage_rate) * stage["I_g"]) / stage.growth)
+    by_industry = p.alpha_I_m is not None
+    built = (1 - p.infra_investment_leakage_rate) * stage["I_g"] * _sites(stage)
+    left = (1 + stage.per_period(-p.delta_g_annual)) * stage["K_g_m"]
+    yield _carried_over(stage, "K_g_m", (left + built) / stage.growth)
+    yield from markets.agree(K_g=add(stage["K_g_m"], "m") if by_industry else stage["K_g_m"])
+
+
+def _sites(stage: Stage) -> Any:
+    """The share of infrastructure that each industry can use."""
+    return 1.0 if stage.p.alpha_I_m is None else normalised(stage.param("alpha_I_m"), "m")
 
 
 def _planned(stage: Stage, name: str) -> Any:
@@ -73,6 +82,7 @@ def closure(stage: Stage, markets: Markets) -> Errors:
     free = {"spending": ["G"], "transfers": ["TR"], "both": ["G", "TR"]}.get(rule, [])
     for name in _SPENDING:
         yield gap(stage[name], _planned(stage, name), Y).where(~(acting & (name in free)), 0.0)
+    yield abs(stage["tax_shift"]).where(~(acting & (not free)), 0.0)
     if rule == "both":
         yield abs(stage["G"] * _planned(stage, "TR") - stage["TR"] * _planned(stage, "G")) / Y**2
 
@@ -98,7 +108,9 @@ def anchors(stage: Stage, markets: Markets) -> Errors:
     start = stage.group("start")
     opening = {"D": start["D"], "K_g": start["K_g"], "D_f": p.initial_foreign_debt_ratio * stage["D"]}
     if not is_reform:
-        opening |= {"D": p.initial_debt_ratio * Y, "K_g": p.initial_Kg_ratio * Y, "B": stage.steady["B"]}
+        opening |= {"D": p.initial_debt_ratio * Y, "K_g": p.initial_Kg_ratio * Y}
+        opening["K_g_m"] = opening["K_g"] * _sites(stage)
+        opening["B"] = stage.steady["B"] if p.initial_wealth_ratio is None else p.initial_wealth_ratio * Y
         scale = add(start["b_sp1"], "s", "j") / add(stage.steady["b_sp1"], "s", "j")
         yield gap(start["b_sp1"], scale * stage.steady["b_sp1"], Y).where(stage.period == 0, 0.0)
     if p.budget_balance:

@@ -14,14 +14,18 @@ def normalised(shares: xr.DataArray, *dims: str) -> xr.DataArray:
     return shares / add(shares, *dims)
 
 
+def _indexed(stage: Stage, amount: Any, grows: bool) -> Any:
+    return amount if grows else amount / np.exp(stage.g_y * stage.period.clip(max=stage.p.T))
+
+
 def _purchases(stage: Stage) -> dict[str, Any]:
     alpha_c = normalised(stage.param("alpha_c"), "i")
     p_i = add(normalised(stage.param("io_matrix"), "m") * stage["p_m"], "m")
-    tau_c = stage.param("tau_c")
+    tau_c = stage.param("tau_c") + stage["tax_shift"] * (stage.p.closure == "consumption_tax")
     q = (1 + tau_c) * p_i
     p_tilde = ((q / alpha_c) ** alpha_c).prod("i", skipna=False)
-    c_i = alpha_c * p_tilde * stage["c"] / q + stage.param("c_min")
-    return {"p_i": p_i, "p_tilde": p_tilde, "c_i": c_i, "sales_tax": add(tau_c * p_i * c_i, "i")}
+    c_i = alpha_c * p_tilde * stage["c"] / q + _indexed(stage, stage.param("c_min"), stage.p.c_min_growth_adjusted)
+    return {"tau_c": tau_c, "p_i": p_i, "p_tilde": p_tilde, "c_i": c_i, "sales_tax": add(tau_c * p_i * c_i, "i")}
 
 
 def _receipts(stage: Stage) -> dict[str, Any]:
@@ -37,7 +41,7 @@ def _receipts(stage: Stage) -> dict[str, Any]:
         "bequest_tax": stage.param("tau_bq") * bq,
         "tr": normalised(stage.param("eta"), "s", "j") * stage["TR"] / omega,
         "rm": normalised(stage.param("eta_RM"), "s", "j") * stage["RM"] / omega,
-        "ubi": ubi if p.ubi_growthadj else ubi / np.exp(stage.g_y * stage.period.clip(max=p.T)),
+        "ubi": _indexed(stage, ubi, p.ubi_growthadj),
         "pension_benefits": benefits.benefits(stage),
     }
 
@@ -49,8 +53,10 @@ def recompute(stage: Stage) -> dict[str, Any]:
     b = stage.previous(stage["b_sp1"], first).shift(s=1, fill_value=0.0)
     x, y = stage["w"] * stage.param("e") * stage["n"], stage["r_p"] * b
 
-    average, on_labor, on_capital = tax_rates.statutory(stage, factor * x, factor * y)
-    filer = stage.param("income_tax_filer") * (not p.zero_taxes)
+    shift = stage["tax_shift"] * (p.closure == "income_tax")
+    rates = (0 * x,) * 3 if p.zero_taxes else tax_rates.statutory(stage, factor * x, factor * y)
+    average, on_labor, on_capital = (rate + shift for rate in rates)
+    filer = stage.param("income_tax_filer")
     evaded_x, evaded_y = (stage.param(f"{kind}_income_tax_noncompliance_rate") for kind in ("labor", "capital"))
     etr = average * filer * (1 - (evaded_x * x + evaded_y * y) / (x + y))
     held = stage.param("h_wealth") * b
@@ -85,7 +91,8 @@ def conditions(stage: Stage, found: dict[str, Any]) -> dict[str, xr.DataArray]:
     share = stage["n"] / p.ltilde
     leisure = 1 - share**upsilon
     effort = stage.param("chi_n") * b_ellipse / p.ltilde * share ** (upsilon - 1) * leisure ** (1 / upsilon - 1)
-    reward = U * (1 - stage.param("tau_payroll") - found["mtrx"]) * stage["w"] * stage.param("e")
+    reward = U * (1 - stage.param("tau_payroll") - found["mtrx"]) + benefits.incentive(stage, U)
+    reward = reward * stage["w"] * stage.param("e")
     # Close to the endowment, the last digit of the stored hours alone moves the marginal disutility this much.
     rounding = 4 * upsilon * np.finfo(float).eps / leisure
 

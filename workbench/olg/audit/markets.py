@@ -35,7 +35,7 @@ class Markets:
         before = savings_carried(stage.people_before, stage.group("start")["b_sp1"]) if stage.is_path else (None,) * 3
         self.B, self.estates = stage.previous(self.B_next, before[0]), stage.previous(estates, before[2])
         self.demand = add(normalised(stage.param("io_matrix"), "m") * stage["C_i"], "i")
-        self.K_g = stage["K_g"]
+        self.K_g = stage["K_g_m"]
 
     def agree(self, **expected: Any) -> Errors:
         return (gap(self.stage[name], value, self.Y) for name, value in expected.items())

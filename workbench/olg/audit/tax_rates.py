@@ -19,7 +19,7 @@ def _ratio(a: Any, b: Any, v: Any) -> Any:
     return (a * v**2 + b * v) / (a * v**2 + b * v + 1)
 
 
-def _average(form: str, coefficients: xr.DataArray, X: Any, Y: Any) -> Any:
+def _rate(form: str, coefficients: xr.DataArray, X: Any, Y: Any, marginal: bool = False) -> Any:
     k = list(coefficients.transpose("k", ...))
     income = _at_least(X + Y, LOWEST_INCOME)
     if form == "DEP":
@@ -31,9 +31,9 @@ def _average(form: str, coefficients: xr.DataArray, X: Any, Y: Any) -> Any:
         A, B, highest, lowest, shift_inc, shift = k
         return (highest - lowest) * _ratio(A, B, income) + lowest + shift_inc + shift
     if form == "GS":
-        return k[0] * (1 - (1 + k[2] * income ** k[1]) ** (-1 / k[1]))
+        return -k[0] * np.expm1(-(1 / k[1] + marginal) * np.log1p(k[2] * income ** k[1]))
     if form == "HSV":
-        return 1 - k[0] * income ** -k[1]
+        return 1 - k[0] * (1 - marginal * k[1]) * income ** -k[1]
     return k[0] + 0 * income
 
 
@@ -43,9 +43,9 @@ def statutory(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, Any,
 
     def marginal(name: str, dX: complex, dY: complex) -> Any:
         coefficients = stage.param("etr_params" if analytical else name)
-        if analytical or form in ("GS", "HSV"):
-            return np.imag(_average(form, coefficients, X + dX, Y + dY) * (X + Y + _STEP)) / _STEP.imag
-        return _average(form, coefficients, X, Y)
+        if analytical and form not in ("GS", "HSV"):
+            return np.imag(_rate(form, coefficients, X + dX, Y + dY) * (X + Y + _STEP)) / _STEP.imag
+        return _rate(form, coefficients, X, Y, marginal=True)
 
-    etr = _average(form, stage.param("etr_params"), X, Y)
+    etr = _rate(form, stage.param("etr_params"), X, Y)
     return etr, marginal("mtrx_params", _STEP, 0), marginal("mtry_params", 0, _STEP)

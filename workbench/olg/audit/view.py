@@ -19,6 +19,7 @@ class Stage:
     def __init__(self, run: xr.DataTree, name: str, p: Parameters) -> None:
         self.run, self.p, self.is_path = run, p, name == "path"
         self.reported, self.steady = self.group(name), self.group("steady")
+        self.built: dict[str, xr.DataArray] = {}
         self.periods = p.T + p.S - 1 if self.is_path else 1
         self.h = (p.ending_age - p.starting_age) / p.S
         self.g_y = (1 + p.g_y_annual) ** self.h - 1
@@ -35,6 +36,11 @@ class Stage:
 
     def __getitem__(self, name: str) -> xr.DataArray:
         """A reported variable. After the path, choices are those planned and the rest is the steady state's."""
+        if name not in self.built:
+            self.built[name] = self._extended(name)
+        return self.built[name]
+
+    def _extended(self, name: str) -> xr.DataArray:
         value = self.reported[name]
         if name in ("factor", "theta"):
             return value

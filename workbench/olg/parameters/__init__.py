@@ -14,10 +14,15 @@ import xarray as xr
 from workbench.numerics.arrays import hold, without_repeats
 from workbench.olg.parameters.axes import Axes
 from workbench.olg.parameters.checks import check_together
+from workbench.olg.parameters.conversion import converted_taxes
 from workbench.olg.parameters.declaration import Declaration
-from workbench.olg.parameters.layouts import economic_values, read_layers
+from workbench.olg.parameters.export import export
+from workbench.olg.parameters.layers import read_layers
+from workbench.olg.parameters.layouts import economic_values
+from workbench.olg.parameters.life_tables import population_from
+from workbench.olg.parameters.resizing import resized
 from workbench.olg.parameters.values import ArrayReader
-from workbench.runs.errors import ParameterError
+from workbench.runs.errors import warn
 
 __all__ = ["Parameters"]
 
@@ -40,6 +45,37 @@ class Parameters(Declaration):
         """A copy with these files laid over it, later files over earlier ones, and then `changes`."""
         return read_layers(self, paths, changes)
 
+    def with_demographics(
+        self,
+        fertility: Any,
+        mortality: Any,
+        *,
+        immigration: Any = None,
+        population: Any = None,
+        infant_mortality: float = 0.0,
+        per_woman: bool = False,
+    ) -> Self:
+        """A copy whose population follows from yearly rates by single year of age, childhood included.
+
+        Each table is a CSV or xlsx file, a pandas or xarray object, or an array from age 0, and may also vary by year
+        and income group. Give `immigration`, with or without the first year's `population`; or two or more years of
+        `population`, from which immigration is inferred. Without a population, the path starts at its steady state.
+        `fertility` is births per person, or per woman with `per_woman`.
+        """
+        tables = {"fertility": fertility, "mortality": mortality, "immigration": immigration, "population": population}
+        return self.replace(**population_from(self, tables, infant_mortality, per_woman))
+
+    def resize(self, S: int | None = None, J: int | None = None, T: int | None = None) -> Self:
+        """The same economy with other numbers of ages, groups or periods. `T` defaults to the same number of years.
+
+        Profiles are averaged, rates and ratios converted to the new period, and the population obeys its law of motion.
+        """
+        return self.replace(**resized(self, S, J, T))
+
+    def to_ogcore(self, path: str | os.PathLike[str]) -> list[str]:
+        """Write a JSON file that OG-Core 0.21.2 accepts. Returns, and warns of, whatever it cannot express."""
+        return export(self, path)
+
     def labelled(self, name: str) -> xr.DataArray:
         """A parameter with the same labels as results, its last value held to period `T`."""
         about, value, axes = self.about(name), getattr(self, name), Axes(vars(self))
@@ -54,7 +90,11 @@ class Parameters(Declaration):
         return _bundled()
 
     def _fill(self, current: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
-        super()._fill(current, economic_values(changes))
+        changes = economic_values(changes)
+        fitted, report = converted_taxes(current, changes)
+        super()._fill(current, changes | fitted)
+        if report:
+            warn(report)
 
     def _check(self) -> None:
         check_together(self)
@@ -66,13 +106,14 @@ class Parameters(Declaration):
             name != "lambdas" and not known.keys() >= {*_SIZES, "lambdas"}
         ):
             return value  # An earlier parameter has failed, and its error is the one reported.
-        if known["ending_age"] <= known["starting_age"]:
-            raise ParameterError(f"ending_age={known['ending_age']} must exceed starting_age={known['starting_age']}.")
+        Axes(known).check()
         reader = ArrayReader(name, cls.about(name), Axes(known))
         if name in context["changes"] or not isinstance(value, np.ndarray):
             default = cls.model_fields[name].default
             fallback = reader.given(default, None) if isinstance(default, float) else None
             return reader.given(value, context["current"].get(name, fallback))
+        if name == "eta_RM" and value.shape[1:] != known.get("eta", value).shape[1:] and "eta" in context["changes"]:
+            return known["eta"]  # Files from before remittances have no eta_RM, and its default is eta's.
         return reader.kept(value)
 
     def _stored_dims(self, name: str) -> tuple[str, ...]:

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from workbench.olg.taxes import COEFFICIENTS
+from workbench.runs.errors import ParameterError
 
 AXIS_NAMES = {"t": "period", "s": "age", "j": "income group", "m": "industry", "i": "good", "k": "coefficient"}
+MAX_CELLS = 25_000_000
+"""The limit on `S·J·(T+S)`, a hundred times the US calibration's. A solve of that size takes about 10 GB."""
 
 
 class Axes:
@@ -20,6 +23,20 @@ class Axes:
     @property
     def period_years(self) -> float:
         return (self.values["ending_age"] - self.values["starting_age"]) / self.values["S"]
+
+    def check(self) -> None:
+        """Refuse an impossible or enormous economy before any array is made for it."""
+        v = self.values
+        if v["ending_age"] <= v["starting_age"]:
+            raise ParameterError(f"ending_age={v['ending_age']} must exceed starting_age={v['starting_age']}.")
+        if (cells := v["S"] * v["J"] * (v["T"] + v["S"])) > MAX_CELLS:
+            raise ParameterError(
+                f"S={v['S']}, J={v['J']} and T={v['T']} make S·J·(T+S) {cells:,}, above the limit of {MAX_CELLS:,}."
+            )
+        if cells * v["I"] > 10 * MAX_CELLS:
+            raise ParameterError(
+                f"I={v['I']} makes S·J·(T+S)·I {cells * v['I']:,}, above the limit of {10 * MAX_CELLS:,}."
+            )
 
     def size(self, dim: str) -> int:
         return len(COEFFICIENTS[self.values["tax_func_type"]]) if dim == "k" else self.values[dim.upper()]

@@ -1,5 +1,7 @@
 """Conditions that tie parameters together."""
 
+import re
+
 import numpy as np
 
 from workbench.olg.parameters.axes import Axes
@@ -13,6 +15,7 @@ _SUMS_OVER = {
     "lambdas": "j",
     "alpha_c": "i",
     "io_matrix": "m",
+    "alpha_I_m": "m",
     **dict.fromkeys(("eta", "eta_RM", "omega", "omega_SS", "omega_S_preTP"), "sj"),
 }
 _ORDERED = (("tG1", "tG2"), ("tG2", "T"), ("AIME_bkt_1", "AIME_bkt_2"), ("PIA_minpayment", "PIA_maxpayment"))
@@ -29,6 +32,10 @@ def check_together(p: Declaration) -> None:
         names = getattr(p, name)
         if names is not None and not len(names) == len(set(names)) == getattr(p, size):
             raise ParameterError(f"{name} must be {size}={getattr(p, size)} different names, but is {list(names)}.")
+        if names is not None and any(
+            not text.strip() or re.search(r"[\x00-\x1f\ud800-\udfff]", text) for text in names
+        ):
+            raise ParameterError(f"{name} must not be blank or hold control characters, but is {list(names)}.")
     _check_shares(p, axes)
     for name in ("rho", "rho_preTP"):
         if (last := getattr(p, name)[..., -1, :].min()) < 1:
@@ -43,6 +50,13 @@ def check_together(p: Declaration) -> None:
         raise ParameterError("cit_rate · c_corp_share_of_assets · adjustment_factor_for_cit_receipts must be below 1.")
     if p.budget_balance and p.baseline_spending:
         raise ParameterError("budget_balance and baseline_spending cannot both be true: each of them sets transfers.")
+    if p.g_y_annual < 0 and not p.c_min_growth_adjusted and p.c_min.any():
+        raise ParameterError("c_min_growth_adjusted must be true when g_y_annual is negative, or c_min outgrows GDP.")
+    if (
+        p.closure == "income_tax"
+        and not p.income_tax_filer[min(p.tG1, len(p.income_tax_filer) - 1) :].any(axis=1).all()
+    ):
+        raise ParameterError("closure='income_tax' needs someone who pays it, but income_tax_filer is 0.")
     if p.g_y_annual < 0 and not p.ubi_growthadj and (p.ubi_nom_017 or p.ubi_nom_1864 or p.ubi_nom_65p):
         raise ParameterError("ubi_growthadj must be true when g_y_annual is negative, or basic income outgrows GDP.")
     earliest = p.starting_age + 1.5 * axes.period_years
@@ -57,6 +71,8 @@ def check_together(p: Declaration) -> None:
 
 def _check_shares(p: Declaration, axes: Axes) -> None:
     for name, over in _SUMS_OVER.items():
+        if getattr(p, name) is None:
+            continue
         totals = getattr(p, name).sum(axis=tuple(range(-len(over), 0)))
         if (wrong := np.abs(totals - 1) > SHARE_TOLERANCE).any():
             index = tuple(np.argwhere(wrong)[0])

@@ -11,8 +11,11 @@ from workbench.numerics.arrays import Array
 from workbench.runs.parameters import About, Declared, declare
 
 TaxForm = Literal["DEP", "DEP_totalinc", "GS", "HSV", "linear"]
-Closure = Literal["spending", "transfers", "both"]
-PensionSystem = Literal["US-Style Social Security"]
+Closure = Literal["spending", "transfers", "both", "consumption_tax", "income_tax"]
+PensionSystem = Literal[
+    "US-Style Social Security", "Defined Benefits", "Notional Defined Contribution", "Points System"
+]
+NotionalRate = Literal["r", "Curr GDP", "LR GDP"]
 
 _SHORTER = {
     "tsj": ("sj", "ts", "s"),
@@ -26,10 +29,14 @@ _SHORTER = {
 
 
 def _section(section: str) -> Callable[..., Any]:
-    def field(title: str, description: str, interval: str = "(-inf, inf)", dims: str = "", default: Any = ...) -> Any:
+    def field(
+        title: str, description: str, interval: str = "(-inf, inf)", dims: str = "", default: Any = ..., flat: str = ""
+    ) -> Any:
+        """`flat` is the axis that a flat list runs over, where that is not the usual one."""
+        shorter = (flat,) if flat else _SHORTER.get(dims, ())
         low, high = map(float, interval[1:-1].split(","))
         bounds = interval[0] + interval[-1]
-        return declare(About(title, description, section, low, high, bounds, dims, _SHORTER.get(dims, ())), default)
+        return declare(About(title, description, section, low, high, bounds, dims, shorter), default)
 
     return field
 
@@ -64,6 +71,7 @@ class Declaration(Declared):
     e: Array = home("Ability", "Effective labor per unit of time worked.", POSITIVE, "tsj")
     use_zeta: bool = home("Pool bequests", "Share out all bequests by zeta. If false, they stay within each group.")
     zeta: Array = home("Bequest shares", "Who inherits, with use_zeta. Scaled to sum to 1.", NOT_NEGATIVE, "sj")
+    initial_wealth_ratio: float | None = home("Initial wealth", "Wealth over one period's GDP in period 0. If None, wealth starts at its steady-state total.", "(0, 100]", default=None)
 
     g_y_annual: float = firm("Productivity growth", "Yearly growth of labor-augmenting technology.", "[-0.05, 0.15]")
     Z: Array = firm("Total factor productivity", "The level of each industry's technology.", POSITIVE, "tm")
@@ -74,6 +82,7 @@ class Declaration(Declared):
     io_matrix: Array = firm("Input-output table", "Each industry's share in each good. Rows sum to 1.", SHARE, "im")
     alpha_c: Array = firm("Consumption shares", "Shares of spending above the minimum. Sums to 1.", "(0, 1]", "i")
     c_min: Array = firm("Minimum consumption", "What every household must buy of each good.", NOT_NEGATIVE, "i")
+    c_min_growth_adjusted: bool = firm("Index minimum consumption", "The minimum grows with productivity. If false, it erodes.", default=True)
 
     zeta_K: Array = world("Capital openness", "The share of excess demand for capital, at the world rate, that foreigners supply: 0 is closed, 1 a small open economy.", SHARE, "t")
     zeta_D: Array = world("Debt openness", "The share of new government debt that foreigners buy.", SHARE, "t")
@@ -83,7 +92,6 @@ class Declaration(Declared):
     alpha_RM_1: float = world("Initial remittances", "Remittances in period 0, as a share of GDP.", "[-1, 1]")
     alpha_RM_T: float = world("Long-run remittances", "The share of GDP that remittances reach by tG2.", "[-1, 1]")
     g_RM: Array = world("Remittance growth", "Growth of remittances per period, before they settle.", "(-1, 1]", "t")
-    eta_RM: Array = world("Remittance shares", "Who receives remittances. Sums to 1 in each period.", SHARE, "tsj")
 
     closure: Closure = budget("Closure rule", "What moves, from tG1 on, to bring debt to its target.", default="spending")
     tG1: int = budget("Closure starts", "The first period in which the closure rule acts.", "[0, 10000]")
@@ -95,7 +103,9 @@ class Declaration(Declared):
     alpha_G: Array = budget("Government consumption", "As a share of GDP, unless the closure rule moves it.", SHARE, "t")
     alpha_T: Array = budget("Transfers", "Non-pension transfers as a share of GDP, unless the closure rule moves them.", SHARE, "t")
     alpha_I: Array = budget("Infrastructure investment", "As a share of GDP.", SHARE, "t")
+    alpha_I_m: Array | None = budget("Infrastructure by industry", "Each industry's share of infrastructure, which gives it a stock of its own. If None, all use one stock.", SHARE, "tm", default=None, flat="m")
     eta: Array = budget("Transfer shares", "Who receives transfers. Sums to 1 in each period.", SHARE, "tsj")
+    eta_RM: Array = world("Remittance shares", "Who receives remittances. Sums to 1 in each period.", SHARE, "tsj")
     baseline_spending: bool = budget("Hold spending", "A reform sets spending from the baseline's levels, not from GDP.")
     alpha_bs_G: Array = budget("Consumption against baseline", "With baseline_spending, the multiple of the baseline's G.", NOT_NEGATIVE, "t")
     alpha_bs_T: Array = budget("Transfers against baseline", "With baseline_spending, the multiple of the baseline's TR.", NOT_NEGATIVE, "t")
@@ -146,6 +156,16 @@ class Declaration(Declared):
     retirement_age: Array = pension("Retirement age", "Benefits start in the period that ends at this age.", "[0, 150]", "t")
     replacement_rate_adjust: Array = pension("Benefit multiplier", "Scales every benefit.", "[0, 10]", "tj")
     avg_earn_num_years: int = pension("Years averaged", "Years of earnings behind a US-style or defined benefit.", "[1, 150]")
+    pension_incentives: bool = pension("Pension incentives", "Households count the pension that more work earns. Not for the US-style system.", default=False)
+    alpha_db: Array = pension("Accrual rate", "Defined benefits: the share of average earnings paid per period of contributions.", "[0, 10]", "tj")
+    yr_contrib: int = pension("Years of contributions", "Defined benefits: the years that everyone is credited with.", "[0, 150]")
+    tau_p: float = pension("Notional contribution rate", "Notional accounts: the share of earnings credited. It is not a tax; tau_payroll is.", SHARE)
+    ndc_growth_rate: NotionalRate = pension("Notional return", "Notional accounts: they earn the return on wealth, current trend growth, or long-run growth.")
+    dir_growth_rate: NotionalRate = pension("Annuity discount rate", "Notional accounts: the rate at which the annuity is priced.")
+    indR: float = pension("Survivor adjustment", "Notional accounts: added to the annuity's price, in periods.", "[0, 20]")
+    k_ret: float = pension("Payment timing adjustment", "Notional accounts: taken off the annuity's price, in periods.", "[0, 20]")
+    vpoint: float = pension("Point value", "Points: the monthly benefit per thousand of earnings.", "[0, 1000]")
+    points_growth_rate: NotionalRate = pension("Point indexation", "Points: kept for OG-Core's files. Points are not indexed, whatever it says.")
     baseline_theta: bool = pension("Hold replacement rates", "US-style: a reform keeps the baseline's replacement rates.")
     AIME_bkt_1: float = pension("First bend point", "US-style: in currency of monthly earnings.", NOT_NEGATIVE)
     AIME_bkt_2: float = pension("Second bend point", "US-style: in currency of monthly earnings.", NOT_NEGATIVE)

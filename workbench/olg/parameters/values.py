@@ -3,6 +3,8 @@
 The array has every declared axis at full size, except `t`, which is as long as given and holds its last value.
 """
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +13,25 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from workbench.files.names import folded
+from workbench.files.numbers import readings
+from workbench.files.spreadsheets import is_table, read_table
+from workbench.files.table import Table
 from workbench.numerics.arrays import Array, hold
-from workbench.olg.parameters.axes import AXIS_NAMES, Axes
+from workbench.olg.parameters.axes import AXIS_NAMES, MAX_CELLS, Axes
+from workbench.olg.parameters.tabular import AXIS_COLUMNS, array_from
 from workbench.runs.errors import ParameterError
 from workbench.runs.parameters import About, shown
 
 _POPULATION_SHARES = ("omega", "omega_SS", "omega_S_preTP", "eta", "eta_RM", "zeta")
 """Given by age alone, these are spread over groups. Everything else is repeated."""
+
+
+def _from_text(name: str, text: str) -> float:
+    meanings = set(readings(text).values()) if "," in text else {readings(text).get(".")} - {None}
+    if len(meanings) != 1:
+        raise ParameterError(f"{name} must be a number or a table of numbers, but has {shown(str(text))}.")
+    return float(meanings.pop() or 0.0)
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,10 @@ class ArrayReader:
 
     def given(self, value: Any, current: Any) -> Array:
         """A new value. `current` fills the years before the first one that it names."""
+        if is_table(value):
+            value = read_table(value, lambda title: title in (*AXIS_COLUMNS, folded(self.name)), self.name), None
+        if isinstance(value, tuple) and value and isinstance(value[0], Table):
+            value = array_from(value[0], self.name, self.about.dims, {"s": self.axes.size("s")}, value[1])
         if isinstance(value, pd.Series | pd.DataFrame):
             value = self._from_pandas(value)
         if isinstance(value, xr.DataArray):
@@ -62,6 +80,10 @@ class ArrayReader:
             index = tuple(np.argwhere(outside)[0])
             raise self.about.refusal(self.name, array[index], self.axes.place(dims, index, array.shape))
         shape = tuple(len(array) if dim == "t" else self.axes.size(dim) for dim in dims)
+        if math.prod(shape) > MAX_CELLS:
+            raise ParameterError(
+                f"{self.name} would have {math.prod(shape):,} entries, above the limit of {MAX_CELLS:,}."
+            )
         array = np.array(np.broadcast_to(array, shape), order="C")
         array.flags.writeable = False
         return array
@@ -69,10 +91,14 @@ class ArrayReader:
     def _numbers(self, value: Any) -> Array:
         try:
             array = np.asarray(value)
+            if array.size and array.dtype.kind == "U":
+                return np.array([_from_text(self.name, text) for text in array.flat]).reshape(array.shape)
             if array.size and array.dtype.kind in "iuf":
                 return array.astype(float, copy=False)
             if array.size and array.dtype.kind == "O" and all(type(x) in (int, float) for x in array.flat):
                 return array.astype(float)
+        except ParameterError:
+            raise
         except (ValueError, OverflowError):
             raise ParameterError(f"{self.name} must be a regular table of numbers, but is {shown(value)}.") from None
         raise ParameterError(f"{self.name} must be a number or a table of numbers, but is {shown(value)}.")
@@ -155,6 +181,23 @@ class ArrayReader:
             return dict(zip(table.index, table.to_numpy(), strict=True))
         return table.to_numpy()
 
+    def _order(self, dim: str, given: np.ndarray) -> list[int]:
+        """Where each of the model's labels is among `given`. Groups, industries and goods may instead be numbered."""
+        labels = self.axes.labels(dim)
+        key = (lambda label: round(float(label), 4)) if dim == "s" and given.dtype.kind in "iuf" else folded
+        places = {key(label): place for place, label in enumerate(given)}
+        if len(given) == len(labels) and all(key(label) in places for label in labels):
+            return [places[key(label)] for label in labels]
+        numbers = [re.findall(r"\d+", str(label)) for label in given]
+        if dim in "jmi" and all(len(found) == 1 for found in numbers):
+            ranks = [int(found[0]) for found in numbers]
+            if sorted(ranks) in (list(range(len(labels))), list(range(1, len(labels) + 1))):
+                return list(np.argsort(ranks))
+        numbered = ", or may be numbered from 1" if dim in "jmi" else ""
+        raise ParameterError(
+            f"{self.name} has {dim} labels {shown(given)}, but the model's are {shown(labels)}{numbered}."
+        )
+
     def _labelled(self, value: xr.DataArray, current: Any) -> Array:
         dims = self.about.dims
         if extra := [dim for dim in value.dims if dim not in tuple(dims)]:
@@ -162,14 +205,7 @@ class ArrayReader:
         form = "".join(dim for dim in dims if dim in value.dims)
         for dim in form.replace("t", ""):
             if dim in value.coords and self.name != "lambdas":
-                labels = self.axes.labels(dim)
-                if sorted(map(str, value[dim].values)) != sorted(map(str, labels)) and not np.array_equal(
-                    value[dim], labels
-                ):
-                    raise ParameterError(
-                        f"{self.name} has {dim} labels {shown(value[dim].values)}, but the model's are {shown(labels)}."
-                    )
-                value = value.sel({dim: labels})
+                value = value.isel({dim: self._order(dim, value[dim].values)})
         array = self._positional(self._with_all_axes(self._numbers(value.transpose(*form).values), form, dims), dims)
         if "t" in form and "t" in value.coords:
             return self._by_year(list(value["t"].values), list(array), current)

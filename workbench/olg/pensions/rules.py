@@ -1,10 +1,13 @@
-"""Pension benefits."""
+"""Who is paid, and US-style Social Security."""
 
 import numpy as np
 
 from workbench.numerics.arrays import Array
 from workbench.olg import rates
 from workbench.olg.parameters import Parameters
+
+BENEFIT_RATES = {"Defined Benefits": "alpha_db", "Notional Defined Contribution": "tau_p", "Points System": "vpoint"}
+"""The parameter that each system's benefits are proportional to."""
 
 
 def first_retired(p: Parameters) -> np.ndarray:

@@ -1,0 +1,119 @@
+"""A grid of cells as someone saved it: finding its header, and reading its numbers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from workbench.files.names import folded
+from workbench.files.numbers import decimal_mark, is_number, readings
+from workbench.numerics.arrays import Array
+from workbench.runs.errors import FileError
+
+_HEADER_WITHIN = 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as saved, without empty rows and columns. A cell is text, or in a workbook possibly a number."""
+
+    source: str
+    cells: pd.DataFrame
+    """Indexed by the row numbers that the user sees."""
+    name: str = ""
+    """The sheet's, or the file's without its extension."""
+    header: tuple[str, ...] | None = None
+    point_by_default: bool = True
+    """Whether `1.234` has a decimal point, when no other cell shows which mark is used."""
+
+    def with_header(self, is_known: Callable[[str], bool]) -> "Table":
+        """Drop the rows down to the header: the row with the most known names, or else the text above the numbers."""
+        top = self.cells.head(_HEADER_WITHIN).to_numpy()
+        filled = (top != "").sum(axis=1)
+        numeric = np.array([sum(map(is_number, row)) for row in top])
+        known = np.array([sum(isinstance(cell, str) and is_known(folded(cell)) for cell in row) for row in top])
+        wide = filled >= max(np.bincount(filled[len(top) // 2 :]).argmax() - 1, min(top.shape[1], 2))
+        if (score := known * wide).any():
+            at = int(np.flatnonzero(score == score.max())[-1])
+            return self._below(at, at + 1)
+        data = np.flatnonzero(wide & (numeric >= np.maximum(filled - 1, 1)))
+        if not len(data):
+            raise FileError(f"{self.source} has no rows of numbers.")
+        first = int(data[0])
+        if top[first, 0] == "" and first + 1 < len(top) and top[first + 1, 0] != "":
+            return self._below(first, first + 1)
+        return self._below(first - 1 if first and wide[first - 1] else None, first)
+
+    def mentions(self, is_known: Callable[[str], bool]) -> bool:
+        """Whether a known name stands where a header could."""
+        return any(is_known(folded(cell)) for cell in self.cells.head(_HEADER_WITHIN).to_numpy().ravel())
+
+    def _below(self, header: int | None, first: int) -> "Table":
+        cells = self.cells.iloc[first:]
+        if cells.empty:
+            raise FileError(f"{self.source} has column names but no rows below them.")
+        names = [""] * cells.shape[1] if header is None else [_label(cell) for cell in self.cells.iloc[header]]
+        used = [k for k, name in enumerate(names) if name or (cells.iloc[:, k] != "").any()]
+        kept = None if header is None else tuple(names[k] for k in used)
+        return Table(self.source, cells.iloc[:, used], self.name, kept, self.point_by_default)
+
+    def place(self, row: int, column: int) -> str:
+        name = self.header[column] if self.header and self.header[column] else column + 1
+        return f"{self.source}, row {self.cells.index[row]}, column {name}"
+
+    def labels(self, column: int) -> list[str]:
+        return [_label(cell) for cell in self.cells.iloc[:, column]]
+
+    def values(self, column: int) -> list[float | str | bool]:
+        """A column that mixes numbers and words."""
+        found = [self._number(cell) if is_number(cell) else cell for cell in self.cells.iloc[:, column]]
+        for row, value in enumerate(found):
+            if value == "" or value != value:
+                raise FileError(f"{self.place(row, column)}: {self._complaint(self.cells.iloc[row, column])}.")
+        return found
+
+    @cached_property
+    def _mark(self) -> str | None:
+        head = self.cells.head(5000).to_numpy().ravel()
+        return decimal_mark(head) or ("." if self.point_by_default else decimal_mark(self.cells.to_numpy().ravel()))
+
+    def numbers(self, column: int, blanks: bool = False) -> Array:
+        """A column of finite numbers. With `blanks`, empty cells are NaN; otherwise they are an error too."""
+        cells = self.cells.iloc[:, column].to_numpy()
+        values = None
+        if self._mark == "." and not isinstance(cells[0], bool):
+            try:
+                values = cells.astype(float)
+            except (ValueError, TypeError):
+                values = None
+        if values is None or not np.isfinite(values).all():
+            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+            values = np.array([self._number(cell) for cell in distinct])[codes]
+        if len(wrong := np.flatnonzero(~np.isfinite(values) & ~(blanks & (cells == "")))):
+            raise FileError(f"{self.place(wrong[0], column)}: {self._complaint(cells[wrong[0]])}.")
+        return values
+
+    def _number(self, cell: object) -> float:
+        if not isinstance(cell, str):
+            return float(cell) if isinstance(cell, int | float) and is_number(cell) else np.nan
+        found = readings(cell)
+        if self._mark is None and len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        return found.get(self._mark or "", np.nan)
+
+    def _complaint(self, cell: object) -> str:
+        found = readings(cell) if isinstance(cell, str) else {}
+        if len(set(found.values())) == 2:
+            return (
+                f"{cell!r} could be {found['.']:g} or {found[',']:g}. "
+                "Write it without thousands separators, or with a fourth decimal"
+            )
+        if len(found) == 1:
+            return f"{cell!r} does not use the decimal mark {self._mark!r} that other cells do"
+        return "the cell is empty" if cell == "" else f"{str(cell)[:60]!r} is not a finite number"
+
+
+def _label(cell: object) -> str:
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell).strip()

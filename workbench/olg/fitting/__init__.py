@@ -1,0 +1,1 @@
+"""Fitting tax functions, to microdata or to one another."""

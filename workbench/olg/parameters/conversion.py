@@ -1,0 +1,77 @@
+"""Switching the form of the income tax functions, by fitting the new form to the current schedule."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.files.names import folded
+from workbench.numerics.arrays import Array, without_repeats
+from workbench.numerics.compiled import in_parallel
+from workbench.olg.fitting.least_squares import fit
+from workbench.olg.parameters.axes import Axes
+from workbench.olg.parameters.checks import TAX_FUNCTIONS
+from workbench.olg.taxes import COEFFICIENTS, FORMS, rate_of, statutory_rates
+
+# By age, roughly as in the steady state of the US calibration.
+_AGES = (20, 40, 60, 70, 85)
+_RELATIVE_INCOMES = (0.3, 0.9, 1.4, 1.2, 1.05)
+_CAPITAL_SHARES = (0.03, 0.07, 0.19, 0.37, 0.6)
+_LOG_INCOME_SD = 0.8
+
+
+def realistic_incomes(mean: float, age: float) -> tuple[Array, Array, Array]:
+    """Labor income, capital income and weight at 64 points.
+
+    Income is lognormal, from a fourteenth of the age's mean to twelve times it, and its capital share rises with age.
+    Points are weighted by the income at them, so that a good fit raises the same revenue.
+    """
+    z, tilt = (axis.ravel() for axis in np.meshgrid(np.linspace(-2.9, 3.5, 16), [-1.0, -0.33, 0.33, 1.0]))
+    income = mean * np.interp(age, _AGES, _RELATIVE_INCOMES) * np.exp(_LOG_INCOME_SD * z - _LOG_INCOME_SD**2 / 2)
+    typical = np.interp(age, _AGES, _CAPITAL_SHARES)
+    odds = typical / (1 - typical) * np.exp(tilt)
+    return income / (1 + odds), income * odds / (1 + odds), income * np.exp(-(z**2 + tilt**2) / 2)
+
+
+def _refit(current: Mapping[str, Any], name: str, form: str) -> tuple[Array, float]:
+    """One rate's new coefficients over [t, s, k], and their root mean squared error."""
+    old, which, analytical = current["tax_func_type"], TAX_FUNCTIONS.index(name), current["analytical_mtrs"]
+    source = without_repeats(current[TAX_FUNCTIONS[0] if analytical else name])
+    ages = np.minimum(Axes(current).labels("s"), _AGES[-1])
+    points = np.array([realistic_incomes(current["mean_income_data"], age) for age in ages])
+    same_at_all_ages = (source == source[:, :1]).all()
+    if same_at_all_ages:  # So is the new function, fitted to people of all ages at once.
+        source, points = source[:, :1], np.concatenate(points[:: max(len(ages) // 6, 1)], axis=-1)[None]
+    X, Y, weight = points.swapaxes(0, 1)
+    k = np.moveaxis(source, -1, 0)[..., None]
+    target = statutory_rates(FORMS[old], analytical, (k, k, k), X, Y)[which].rate + 0 * X
+
+    cells = list(np.ndindex(source.shape[:2]))
+    firsts: dict[bytes, tuple[int, ...]] = {}
+    same_as = [firsts.setdefault(target[t, s].tobytes() + X[s].tobytes(), (t, s)) for t, s in cells]
+
+    def one(cell: tuple[int, ...]) -> Array:
+        s = cell[1]
+        own = weight[s] / (X[s] + Y[s]) if form == "linear" else weight[s]  # That fit weights by income itself.
+        return fit(form, which > 0, X[s], Y[s], target[cell], own)
+
+    distinct = list(firsts.values())
+    fits = dict(zip(distinct, in_parallel(one, distinct), strict=True))
+    new = np.array([fits[cell] for cell in same_as]).reshape(*source.shape[:2], -1)
+    errors = (rate_of(form, which > 0, new[:, :, None], X, Y) - target) ** 2
+    return new, float(np.sqrt(np.average(errors, weights=np.broadcast_to(weight, errors.shape))))
+
+
+def converted_taxes(current: Mapping[str, Any], changes: Mapping[str, Any]) -> tuple[dict[str, Array], str]:
+    """The coefficients that a change of `tax_func_type` needs and does not give, and a report of their fit."""
+    form = {folded(name): name for name in COEFFICIENTS}.get(folded(changes.get("tax_func_type")))
+    missing = [name for name in TAX_FUNCTIONS if name not in changes]
+    if form is None or form == current["tax_func_type"] or not missing:
+        return {}, ""
+    fits = {name: _refit(current, name, form) for name in missing}
+    errors = ", ".join(f"{100 * error:.2f} for {name}" for name, (_, error) in fits.items())
+    report = (
+        f"The {form} form was fitted to the current {current['tax_func_type']} schedule over realistic incomes. "
+        f"Its root mean squared error, in percentage points, is {errors}."
+    )
+    return {name: coefficients for name, (coefficients, _) in fits.items()}, report
