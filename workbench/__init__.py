@@ -8,6 +8,7 @@ from workbench.runs.errors import FileError, ParameterError, SolveError, Workben
 
 if TYPE_CHECKING:
     from workbench import olg, plots
+    from workbench.files.export import export
     from workbench.runs.events import Iteration
     from workbench.runs.storage import load, save
 
@@ -19,13 +20,14 @@ __all__ = [
     "WorkbenchError",
     "WorkbenchWarning",
     "__version__",
+    "export",
     "load",
     "olg",
     "plots",
     "save",
 ]
 
-_HOMES = {"Iteration": "runs.events", "load": "runs.storage", "save": "runs.storage"}
+_HOMES = {"export": "files.export", "Iteration": "runs.events", "load": "runs.storage", "save": "runs.storage"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,16 +1,15 @@
 """`workbench solve`."""
 
 import os
-import warnings
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from workbench.cli.arguments import assignments
 from workbench.cli.terminal import print_table, say, solver_progress
-from workbench.runs.errors import SolveError, WorkbenchWarning
+from workbench.files.literals import assignments
+from workbench.runs.errors import SolveError, collecting_warnings
 
 
 class Method(StrEnum):
@@ -42,7 +41,6 @@ def solve(
     import xarray as xr
 
     from workbench import olg, save
-    from workbench.olg.analysis.summary import summary
     from workbench.olg.baselines import check_same_economy
 
     scenarios = {"baseline": olg.Parameters().with_files(*files or [], **assignments(settings or []))}
@@ -55,13 +53,12 @@ def solve(
     solver = olg.steady_state if steady_only else olg.solve
     runs: dict[str, xr.DataTree] = {}
     for name, p in scenarios.items():
-        with solver_progress(name.capitalize()) as listener, warnings.catch_warnings():
-            warnings.simplefilter("ignore", WorkbenchWarning)
+        with solver_progress(name.capitalize()) as listener, collecting_warnings() as notes:
             try:
                 runs[name] = solver(p, runs.get("baseline"), on_iteration=listener, method=method.value)
             except SolveError as problem:
                 raise SolveError(f"{name.capitalize()}: {problem}") from None
-        for note in runs[name].attrs["warnings"].splitlines():
+        for note in notes:
             say(f"Warning ({name}): {note}", "yellow")
         if check:
             print(f"Audit of the {name}\n{(report := olg.audit(runs[name]))}\n")
@@ -71,7 +68,7 @@ def solve(
     if reform:
         print_table(olg.compare(runs["baseline"], runs["reform"]), "Change from the baseline")
     else:
-        print_table(summary(runs["baseline"]), "Baseline")
+        print_table(olg.summary(runs["baseline"]), "Baseline")
     for name, run in runs.items():
         save(run, out / f"{name}.nc")
         say(f"Saved {out / f'{name}.nc'}")

@@ -1,8 +1,31 @@
 """The overlapping-generations model of fiscal policy, with OG-Core's names."""
 
+from workbench.olg.analysis.aggregates import levels, present_values, shares_of_gdp, summary
 from workbench.olg.analysis.comparison import changes, compare
+from workbench.olg.analysis.distribution import inequality, welfare
+from workbench.olg.analysis.profiles import life_cycle, tax_schedule
+from workbench.olg.analysis.revenue import budget, revenue, revenue_estimate
 from workbench.olg.audit import Audit, audit
 from workbench.olg.parameters import Parameters
 from workbench.olg.solvers import solve, steady_state
 
-__all__ = ["Audit", "Parameters", "audit", "changes", "compare", "solve", "steady_state"]
+__all__ = [
+    "Audit",
+    "Parameters",
+    "audit",
+    "budget",
+    "changes",
+    "compare",
+    "inequality",
+    "levels",
+    "life_cycle",
+    "present_values",
+    "revenue",
+    "revenue_estimate",
+    "shares_of_gdp",
+    "solve",
+    "steady_state",
+    "summary",
+    "tax_schedule",
+    "welfare",
+]

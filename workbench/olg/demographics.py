@@ -38,6 +38,13 @@ def people(p: Parameters) -> tuple[People, People, People]:
     )
 
 
+def discounting(p: Parameters, time: Path, mortality: Array) -> Array:
+    """Over [cohort, s, j]: the weight in lifetime utility of each age's detrended utility, for patience and survival."""
+    step = p.beta_annual ** rates.period_years(p) * np.exp((1 - p.sigma) * rates.g_y(p))
+    step = step * (1 - time.by_cohort(time.ahead(mortality), 0.0))
+    return np.cumprod(np.concatenate((np.ones_like(step[:, :1]), step[:, :-1]), axis=1), axis=1)
+
+
 def _total(weights: Array, values: Array) -> Array:
     return np.einsum("tsj,tsj->t", weights, values[: len(weights)])
 

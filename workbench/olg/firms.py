@@ -74,6 +74,9 @@ class Firms:
     def capital_per_worker(self, r: Array, w: Array) -> Array:
         return self.gamma / self.gamma_l * (w[:, None] / self.cost_of_capital(r)) ** self.epsilon
 
+    def tax(self, w: Array, p_m: Array, Y_m: Array, K_m: Array, L_m: Array) -> Array:
+        return (self.tau_b * (p_m * Y_m - w[:, None] * L_m) - self.relief * K_m).sum(axis=1)
+
     def wage_at(self, r: Array) -> Array:
         """The wage that the last industry would pay using capital and labor alone; NaN if there is none."""
         gamma, Z, power = self.gamma[-1], self.Z[:, -1], 1 - self.epsilon[-1]
@@ -121,7 +124,7 @@ class Firms:
             w=self.marginal_product(self.gamma_l, made, L_m)[:, -1],
             p_m=p_m * (Y_m / made) ** (1 / self.epsilon),
             rents=((1 - self.tau_b) * p_m * public).sum(axis=1),
-            tax=(self.tau_b * (p_m * Y_m - w[:, None] * L_m) - self.relief * K_m).sum(axis=1),
+            tax=self.tax(w, p_m, Y_m, K_m, L_m),
             short_of_capital=capital_left <= 0,
             short_of_labor=labor_left < L_m[:, -1],
         )

@@ -142,7 +142,7 @@ def rate_of(form: str, marginal: bool, k: Array, X: Array, Y: Array) -> Array:
 
 
 @inline
-def wealth_tax(top_rate: Lanes, h: float, m: float, b: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+def wealth_tax(top_rate: Lanes, h: Lanes, m: Lanes, b: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """The tax `top_rate · z · b` with `z = h b/(h b + m)`, its marginal rate, and that rate's slope. Debt is untaxed."""
     over = 1.0 / maximum(h * b + m, 1e-100)
     z = h * maximum(b, 0.0) * over

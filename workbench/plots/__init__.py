@@ -1,6 +1,36 @@
-"""HoloViews figures from results. In a notebook, run `holoviews.extension("bokeh")` once first."""
+"""HoloViews figures from results. In a notebook, call `plots.setup()` once first."""
 
-from workbench.plots.reforms import changes
+import holoviews as hv
+
+from workbench.plots.economies import budget, industries, inequality, paths, population, revenue
+from workbench.plots.households import age_by_year, life_cycle, tax_schedules
+from workbench.plots.live import LiveConvergence
+from workbench.plots.reforms import changes, revenue_estimate, welfare
 from workbench.plots.solver import convergence
+from workbench.plots.style import grid
+from workbench.plots.tables import table
 
-__all__ = ["changes", "convergence"]
+__all__ = [
+    "LiveConvergence",
+    "age_by_year",
+    "budget",
+    "changes",
+    "convergence",
+    "grid",
+    "industries",
+    "inequality",
+    "life_cycle",
+    "paths",
+    "population",
+    "revenue",
+    "revenue_estimate",
+    "setup",
+    "table",
+    "tax_schedules",
+    "welfare",
+]
+
+
+def setup() -> None:
+    """Put the scripts that draw figures into the notebook itself, so that it and its reports need no internet."""
+    hv.extension("bokeh", inline=True, logo=False)

@@ -34,7 +34,7 @@ def change_unit(name: str) -> str:
     return "percentage points" if VARIABLES[name].units in (RATE, RATE_PER_PERIOD) else "%"
 
 
-def _change(name: str, before: xr.DataArray, after: xr.DataArray) -> xr.DataArray:
+def percent_change(name: str, before: xr.DataArray, after: xr.DataArray) -> xr.DataArray:
     """A rise is positive even from a negative level. From zero, the percent change is undefined."""
     change = 100 * (after.variable - before)
     if change_unit(name) == "%":
@@ -51,11 +51,13 @@ def changes(base: xr.DataTree, reform: xr.DataTree, variables: str | Iterable[st
     """
     with_path, names = check_pair(base, reform), known(variables, base["steady"].to_dataset())
     before, after = base["steady"].to_dataset(), reform["steady"].to_dataset()
-    groups = {"steady": xr.Dataset({name: _change(name, before[name], after[name]) for name in names})}
+    groups = {"steady": xr.Dataset({name: percent_change(name, before[name], after[name]) for name in names})}
     if with_path:
         before, after = path_of(base), path_of(reform)
         faster = {name: trend(reform, name) / trend(base, name) for name in names}
-        groups["path"] = xr.Dataset({name: _change(name, before[name], after[name] * faster[name]) for name in names})
+        groups["path"] = xr.Dataset(
+            {name: percent_change(name, before[name], after[name] * faster[name]) for name in names}
+        )
     return xr.DataTree.from_dict(groups)
 
 
@@ -76,7 +78,7 @@ def compare(
         table = found["path"].to_dataset().isel(t=periods).to_dataarray().to_pandas().rename_axis(columns=None)
         for name in names:
             before, after = ((path_of(run)[name] * trend(run, name)).isel(t=periods).mean() for run in (base, reform))
-            table.loc[name, label] = _change(name, before, after).item()
+            table.loc[name, label] = percent_change(name, before, after).item()
     table[LONG_RUN] = [found["steady"][name].item() for name in names]
     table.attrs["labels"] = {name: f"{VARIABLES[name].long_name} ({change_unit(name)})" for name in names}
     return table

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.numerics.arrays import Array, hold
 from workbench.olg import rates
-from workbench.olg.demographics import people
+from workbench.olg.demographics import discounting, people
 from workbench.olg.givens import Givens
 from workbench.olg.parameters import Parameters
 from workbench.olg.pensions.rules import entitled, first_retired, periods_averaged
@@ -34,11 +34,7 @@ class Claims:
         self.payout = (
             applies * time.by_cohort(time.ahead(paid), 0.0)[:, None] * np.exp(-self.g_y * self.since)[..., None]
         )
-
-        # The weight of each age in lifetime utility, in that age's own detrended units.
-        step = p.beta_annual ** rates.period_years(p) * np.exp((1 - p.sigma) * self.g_y)
-        step = step * (1 - time.by_cohort(time.ahead(mortality), 0.0))
-        self.weight = np.cumprod(np.concatenate((np.ones_like(step[:, :1]), step[:, :-1]), axis=1), axis=1)
+        self.weight = discounting(p, time, mortality)
 
     def _rate(self) -> Array:
         """Over [t, j]: the benefit per unit of claim."""

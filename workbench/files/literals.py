@@ -1,4 +1,4 @@
-"""Parameter values typed on the command line."""
+"""Parameter values typed on a command line or into a box."""
 
 import ast
 import json

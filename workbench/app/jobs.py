@@ -1,0 +1,75 @@
+"""Work done beside the page, where only the latest request counts."""
+
+import logging
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+from workbench.runs.errors import WorkbenchError
+
+
+class Cancelled(Exception):
+    """A newer request has taken this one's place."""
+
+
+class Job:
+    """One request, as its worker sees it."""
+
+    def __init__(self, post: Callable[[Callable[[], None]], None]) -> None:
+        self._post, self.cancelled = post, False
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def tell(self, update: Callable[..., None], *arguments: Any) -> None:
+        """Have the page's own thread call `update`, unless this job has been cancelled by then."""
+        self._post(lambda: None if self.cancelled else update(*arguments))
+
+
+class Latest:
+    """Runs one browser tab's requests of one kind, each in a thread. A new request cancels the one before."""
+
+    def __init__(self) -> None:
+        self._document: Any = pn.state.curdoc
+        self._job: Job | None = None
+        if self._in_browser():
+            pn.state.on_session_destroyed(lambda context: self.cancel())
+
+    def _in_browser(self) -> bool:
+        return self._document is not None and self._document.session_context is not None
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancelled = True
+
+    def start(self, work: Callable[[Job], Any], done: Callable[[Any], None], failed: Callable[[str], None]) -> None:
+        self.cancel()
+        job = self._job = Job(self._post)
+
+        def run() -> None:
+            try:
+                job.tell(done, work(job))
+            except Cancelled:
+                pass
+            except WorkbenchError as problem:
+                job.tell(failed, str(problem))
+            except Exception as problem:
+                logging.getLogger("workbench").exception("The dashboard met an unexpected error.")
+                job.tell(failed, f"Unexpected error: {type(problem).__name__}: {problem}")
+
+        threading.Thread(target=run, daemon=True).start()
+
+    def _post(self, update: Callable[[], None]) -> None:
+        if self._in_browser():
+            self._document.add_next_tick_callback(partial(self._apply, update))
+        else:
+            update()
+
+    def _apply(self, update: Callable[[], None]) -> None:
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            update()

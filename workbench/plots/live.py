@@ -1,0 +1,138 @@
+"""A solve as it happens. These plots are updated many times a second, so they are made in Bokeh directly."""
+
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import BasicTicker, ColumnDataSource
+from bokeh.plotting import figure
+
+from workbench.plots.style import COLORS, without_noise
+from workbench.runs.events import Iteration
+
+_SECONDS_BETWEEN_FRAMES = 0.08
+_YEARS_SHOWN = 100
+
+
+def _guessed_curves(event: Iteration) -> dict[str, tuple[Any, Any]]:
+    """For each watched variable that the guess has, the points of a line."""
+    guess = event.guess()
+    if "t" in guess.dims:
+        years = guess["t"].values
+        period, shown = years[1] - years[0], years <= years[0] + _YEARS_SHOWN
+        x, values = years[shown], {name: data.values[shown] for name, data in guess.items() if data.dims == ("t",)}
+        if "D" in values:
+            values["D"] = 100 * period * values["D"] / values["Y"]
+        if "r" in values:
+            values["r"] = 100 * ((1 + values["r"]) ** (1 / period) - 1)
+        return {str(name): (x, without_noise(y)) for name, y in values.items()}
+    return {}
+
+
+def bare_figure(title: str, x_label: str, width: int, height: int, **options: Any) -> Any:
+    plot: Any = figure(title=title, width=width, height=height, toolbar_location=None, tools="", **options)
+    plot.title.text_font_size, plot.xaxis.axis_label, plot.xaxis.axis_label_text_font_style = (
+        "9.5pt",
+        x_label,
+        "normal",
+    )
+    plot.xaxis.ticker = BasicTicker(desired_num_ticks=4)
+    plot.axis.minor_tick_line_color = None
+    plot.min_border_left, plot.min_border_right = 48, 14
+    return plot
+
+
+class LiveConvergence:
+    """The distance on a log scale and the guessed paths, with a slider to replay them.
+
+    In a notebook, display it in one cell and pass it as `on_iteration` in the next.
+    """
+
+    def __init__(self, width: int = 225, height: int = 190) -> None:
+        self.events: list[tuple[str, Iteration]] = []
+        self._drawn_at, self._moving = 0.0, False
+        self._points = ColumnDataSource({"x": [], "y": [], "color": []}, name="convergence")
+        self._marker = ColumnDataSource({"x": [], "y": []})
+        distance = bare_figure("Distance from equilibrium", "Iteration", width, height, y_axis_type="log")
+        distance.scatter("x", "y", color="color", size=4, source=self._points)
+        distance.scatter("x", "y", size=10, fill_alpha=0, line_color="black", source=self._marker)
+        self._curves: dict[str, tuple[ColumnDataSource, ColumnDataSource]] = {}
+        figures = [distance]
+        for name, (title, x_label) in self.watched().items():
+            plot = bare_figure(title, x_label, width, height)
+            now, before = (
+                ColumnDataSource({"x": [], "y": []}, name=f"guess {name}"),
+                ColumnDataSource({"xs": [], "ys": []}),
+            )
+            plot.multi_line("xs", "ys", color="#bbbbbb", source=before)
+            plot.line("x", "y", color=COLORS[0], line_width=2, source=now)
+            self._curves[name] = now, before
+            figures.append(plot)
+        self.slider = pn.widgets.IntSlider(
+            name="Replay", start=1, end=2, value=1, show_value=False, width=2 * width, disabled=True
+        )
+        self.slider.param.watch(self._replay, "value")
+        self.plots = pn.Row(*(pn.pane.Bokeh(plot, margin=0) for plot in figures))
+        self.view = pn.Column(self.plots, self.slider)
+
+    def watched(self) -> Mapping[str, tuple[str, str]]:
+        """The title and horizontal axis of each guessed curve."""
+        return {
+            "r": ("Interest rate (% a year)", "Year"),
+            "w": ("Wage (model units)", "Year"),
+            "D": ("Debt (% of GDP)", "Year"),
+        }
+
+    def curves(self, event: Iteration) -> Mapping[str, tuple[Any, Any]]:
+        return _guessed_curves(event)
+
+    def __call__(self, event: Iteration) -> None:
+        """Add an iteration. The first of a new solve clears the plots."""
+        if event.iteration == 1 and self.events and event.stage == self.events[0][1].stage:
+            self.events = []
+        self.events.append(("", event))
+        if event.distance <= event.tolerance or time.perf_counter() - self._drawn_at > _SECONDS_BETWEEN_FRAMES:
+            self.show(self.events)
+            pn.io.push_notebook(self.view)
+
+    def show(self, events: Sequence[tuple[str, Iteration]]) -> None:
+        """Draw these iterations, each with the name of the solve that it belongs to."""
+        self.events, self._drawn_at = list(events), time.perf_counter()
+        parts = list(dict.fromkeys((solve, event.stage) for solve, event in events))
+        self._points.data = {
+            "x": np.arange(1, len(events) + 1),
+            "y": np.array([max(event.distance, 1e-16) for _, event in events]),
+            "color": [COLORS[parts.index((solve, event.stage)) % len(COLORS)] for solve, event in events],
+        }
+        self._moving = True
+        self.slider.param.update(end=max(len(events), 2), value=max(len(events), 1), disabled=len(events) < 2)
+        self._moving = False
+        self._draw(len(events) - 1)
+
+    def _replay(self, change: Any) -> None:
+        if not self._moving:
+            self._draw(min(change.new, len(self.events)) - 1)
+
+    def _draw(self, index: int) -> None:
+        """One iteration's guess, over the few before it in grey."""
+        if index < 0:
+            self._marker.data = {"x": [], "y": []}
+            return
+        solve, event = self.events[index]
+        stage = {"steady": "steady state", "path": "transition path"}.get(event.stage, event.stage)
+        self.slider.name = (
+            f"Replay: {solve} {stage}, iteration {event.iteration}, distance {event.distance:.0e}".replace("  ", " ")
+        )
+        self._marker.data = {"x": [index + 1], "y": [max(event.distance, 1e-16)]}
+        *earlier, latest = (
+            self.curves(past) for _, past in self.events[index - min(event.iteration - 1, 3) : index + 1]
+        )
+        for name, (now, before) in self._curves.items():
+            now.data = dict(zip("xy", latest.get(name, ([], [])), strict=True))
+            trail = [curves[name] for curves in earlier if name in curves]
+            before.data = {"xs": [x for x, _ in trail], "ys": [y for _, y in trail]}
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return self.view._repr_mimebundle_(include, exclude)
