@@ -14,9 +14,9 @@ from workbench.plots.style import first_years
 
 HEADLINES = ("Y", "K", "L", "C")
 overlay = Overlay(HEADLINES)
-years = pn.widgets.Select(name="Years shown", options=[25, 50, 100, 200], value=50, width=110)
+years = pn.widgets.Select(label="Years shown", options=[25, 50, 100, 200], value=50, width=110)
 household = pn.widgets.Select(
-    name="Variable", options={VARIABLES[name].long_name: name for name in ("c", "n", "b_s", "etr", "mtrx")}, width=240
+    label="Variable", options={VARIABLES[name].long_name: name for name in ("c", "n", "b_s", "etr", "mtrx")}, width=240
 )
 
 

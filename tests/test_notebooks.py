@@ -11,7 +11,7 @@ NOTEBOOKS = Path(__file__).parents[1] / "notebooks"
 
 def test_papermill_parameters_reach_the_model(tmp_path):
     notebook = papermill.execute_notebook(
-        NOTEBOOKS / "corporate_tax.ipynb", tmp_path / "out.ipynb", {"cit_rate": 0.1}, progress_bar=False
+        NOTEBOOKS / "tour.ipynb", tmp_path / "out.ipynb", {"cit_rate": 0.1}, progress_bar=False
     )
     p = olg.Parameters(debt_ratio_ss=1.0, closure="both")
     base = olg.steady_state(p)

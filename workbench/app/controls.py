@@ -76,7 +76,7 @@ class Controls:
         self.about = pn.pane.HTML(sizing_mode="stretch_width", margin=(2, 6), css_classes=["about"])
         self.boxes = {
             side: pn.widgets.TextInput(
-                name=side.capitalize(), width=164, margin=(2, 6), visible=False, css_classes=[f"{side}-other"]
+                label=side.capitalize(), width=164, margin=(2, 6), visible=False, css_classes=[f"{side}-other"]
             )
             for side in SIDES
         }
@@ -84,7 +84,9 @@ class Controls:
         self.found.param.watch(lambda _: self.show(self.scenario), "value")
         for side, box in self.boxes.items():
             box.param.watch(lambda change, side=side: self._enter(side, change.new), "value")
-        self.others = pn.Column(heading("Other parameters"), self.query, self.found, self.about, pn.Row(*self.boxes.values()), width=360)
+        self.others = pn.Column(
+            heading("Other parameters"), self.query, self.found, self.about, pn.Row(*self.boxes.values()), width=360
+        )
         self.listing = pn.Column(sizing_mode="stretch_width", css_classes=["listing"])
         self.show(scenario)
 
@@ -180,7 +182,7 @@ class Controls:
             self.about.object = html.escape(f"{about.description} Allowed: {about.allowed or choices or 'any'}.{over}")
 
     def _change(self, side: Side, name: str) -> pn.Row:
-        undo = pn.widgets.Button(name="Undo", width=56, height=24, margin=(1, 6), css_classes=[f"undo-{side}-{name}"])
+        undo = pn.widgets.Button(label="Undo", width=56, height=24, margin=(1, 6), css_classes=[f"undo-{side}-{name}"])
         undo.on_click(lambda _: self.propose(self.scenario.without(side, name)))
         described = (
             f"{side.capitalize()}: {olg.Parameters.about(name).title} = {shown(getattr(self.scenario, side)[name])}"

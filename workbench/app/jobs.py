@@ -71,5 +71,5 @@ class Latest:
             update()
 
     def _apply(self, update: Callable[[], None]) -> None:
-        with set_curdoc(self._document), pn.io.hold(self._document):
+        with set_curdoc(self._document), pn.io.hold(self._document, freeze=False):
             update()

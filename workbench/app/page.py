@@ -18,7 +18,7 @@ from workbench.runs.events import Iteration
 PAGES = {"olg": "Fiscal policy"}
 _TEMPLATE = """{% extends base %}
 {% block postamble %}<style>
-body { display: grid; grid-template: auto 1fr / 384px minmax(0, 1fr); height: 100vh; font-family: Helvetica, Arial, sans-serif; }
+body { display: grid; grid-template: auto 1fr / 384px minmax(0, 1fr); height: 100vh; font-family: Arial, sans-serif; }
 nav { grid-column: span 2; background: #17324d; color: white; padding: 9px 14px; font-size: 15px; }
 nav a { color: white; margin-left: 24px; text-decoration: none; } nav a[aria-current] { text-decoration: underline; }
 aside, main { overflow: auto; padding: 0 6px 12px; min-height: 0; } aside { background: #f6f7f9; }
@@ -26,15 +26,18 @@ aside > :first-child { position: sticky; top: 0; z-index: 5; background: inherit
 </style>{% endblock %}
 {% block contents %}
 <nav><b>Macro workbench</b>
-{% for page, title in pages.items() %}<a href="./{{ page }}" {{ "aria-current" if page == current }}>{{ title }}</a>{% endfor %}
+{% for page, title in pages.items() %}
+<a href="./{{ page }}" {{ "aria-current" if page == current }}>{{ title }}</a>
+{% endfor %}
 </nav>
 <aside>{% for root in docs[0].roots if "sidebar" in root.tags %}<div>{{ embed(root) }}</div>{% endfor %}</aside>
 <main>{% for root in docs[0].roots if "main" in root.tags %}<div>{{ embed(root) }}</div>{% endfor %}</main>
+<div hidden>{% for root in docs[0].roots if not root.tags %}{{ embed(root) }}{% endfor %}</div>
 {% endblock %}"""
 _COLORS = {"busy": "#fff6dd", "good": "#e8f4ec", "bad": "#fde7e4", "note": "#f1f3f5"}
 _DRAWING = threading.Lock()
 """HoloViews keeps its options in one store for the whole process."""
-_SECONDS_BETWEEN_FRAMES = 0.2
+_SECONDS_BETWEEN_FRAMES = 0.3
 
 
 def text(content: str, **styles: str) -> pn.pane.HTML:
@@ -52,7 +55,7 @@ def layout(name: str, sidebar: Sequence[Any], main: Sequence[Any]) -> pn.Templat
 
     Each item is laid out by itself, so that a change to one does not make the browser redraw the others.
     """
-    page = pn.Template(_TEMPLATE)
+    page = pn.Template(_TEMPLATE, location=True)
     for place, items in {"sidebar": sidebar, "main": main}.items():
         for number, item in enumerate(items):
             page.add_panel(f"{place}{number}", item, tags=[place])
@@ -154,16 +157,19 @@ class Gallery:
 
     def _place(self, items: list[Any]) -> None:
         panes: list[Any] = []
+        room = 0
         for item in items:
-            if isinstance(item, str):
-                self._text.object = str(item)
-                panes.append(self._text)
-            elif not isinstance(item, Plot):
-                panes.append(item())
-            elif panes and isinstance(panes[-1], pn.Row) and panes[-1][0].object.width + (item.width or 0) <= 2 * HALF / len(panes[-1]):
+            if isinstance(item, Plot):
+                if (width := item.width or HALF) > room:
+                    panes.append(pn.Row())
+                    room = 2 * HALF
                 panes[-1].append(pn.pane.Bokeh(item, margin=4))
+                room -= width
             else:
-                panes.append(pn.Row(pn.pane.Bokeh(item, margin=4)))
+                if isinstance(item, str):
+                    self._text.object = str(item)
+                panes.append(self._text if isinstance(item, str) else item())
+                room = 0
         if panes != self.body.objects:
             self.body.objects = panes
         then, self._then = self._then, None

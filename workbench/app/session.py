@@ -60,26 +60,30 @@ class Session:
 
         methods = {"Anderson (fast)": "anderson", "Damped (textbook)": "damped"}
         self.method = pn.widgets.Select(
-            name="Solver", options=methods, value=self.scenario.method, width=170, css_classes=["solver"]
+            label="Solver", options=methods, value=self.scenario.method, width=170, css_classes=["solver"]
         )
         self.method.param.watch(lambda change: self.propose(replace(self.scenario, method=change.new)), "value")
         self.name = pn.widgets.TextInput(
             value=self.scenario.name, max_length=80, width=270, margin=(4, 6), css_classes=["name"]
         )
         self.name.param.watch(self._rename, "value")
-        self.pin = pn.widgets.Button(name="Pin", width=66, margin=(4, 6), disabled=True, on_click=lambda _: self._pin())
+        self.pin = pn.widgets.Button(
+            label="Pin", width=66, margin=(4, 6), disabled=True, on_click=lambda _: self._pin()
+        )
         self.pinned = pn.Column(sizing_mode="stretch_width", css_classes=["pins"])
         self.upload = pn.widgets.FileInput(accept=".json,.toml,.yaml,.yml,.csv,.xlsx,.xz,.gz", margin=(4, 6), width=340)
         self.upload.param.watch(self._read_upload, "value")
         self.format = pn.widgets.Select(options=DOWNLOADS, width=190, margin=(4, 6), css_classes=["format"])
         self.download = pn.widgets.FileDownload(
             callback=self._file,
-            filename=self.format.param.value,
+            filename=self.format.value,
             label="Download",
             width=146,
             margin=(4, 6),
             disabled=True,
         )
+
+        self.format.param.watch(lambda change: setattr(self.download, "filename", change.new), "value")
 
     def _from_url(self) -> tuple[Scenario, list[str]]:
         if not (given := pn.state.session_args.get("scenario")):
@@ -100,8 +104,6 @@ class Session:
         self.scenario, self._notes, self._started = scenario, list(notes), time.perf_counter()
         self._reading.cancel()
         self.gallery.forget_announcement()
-        self.controls.show(scenario)
-        self._update_url()
         self.status.show(
             "busy", "Solving…" + " The dimmed results are the previous scenario's." * (self.score is not None)
         )
@@ -116,6 +118,8 @@ class Session:
                 job.tell(self.live.show, watcher.events)
 
         self._solving.start(work, self._solved, self._failed)
+        self.controls.show(scenario)
+        self._update_url()
 
     def _solved(self, score: Score) -> None:
         self.score = score._replace(scenario=replace(score.scenario, name=self.scenario.name))
@@ -153,7 +157,7 @@ class Session:
             self.pins.pop(name, None)
             self._refresh()
 
-        return pn.widgets.Button(name="Unpin", width=66, height=24, margin=(1, 6), on_click=unpin)
+        return pn.widgets.Button(label="Unpin", width=66, height=24, margin=(1, 6), on_click=unpin)
 
     def _pin(self) -> None:
         if self.score is None or any(pinned.reform is self.score.reform for pinned in self.pins.values()):

@@ -56,13 +56,16 @@ def _declared(notebook: Any) -> dict[str, Any]:
 
 def _page(notebook: Any, title: str, values: dict[str, Any]) -> str:
     """nbconvert's plainest template gives the cells. Its others fetch scripts from the internet."""
+    notebook.cells = [cell for cell in notebook.cells if "not-in-report" not in cell.metadata.get("tags", [])]
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":  # A warning's file and line of code mean nothing to a reader.
                 output.text = re.sub(
                     r"(?m)^\S+:\d+: WorkbenchWarning: (.*\n)(  .*\n)?|^Compiling the.*\n", r"\1", output.text
                 )
-            if script := output.get("data", {}).get("application/javascript"):  # That template would run it with jQuery.
+            if script := output.get("data", {}).get(
+                "application/javascript"
+            ):  # That template would run it with jQuery.
                 output.data = {"text/html": "<script>" + re.sub(r"(?i)</(?=script)", r"<\\/", script) + "</script>"}
         if "outputs" in cell:
             cell.outputs = [output for output in cell.outputs if output.get("text") != "" and output.get("data") != {}]
@@ -94,7 +97,12 @@ def write_report(source: Path, values: dict[str, Any], out: Path) -> tuple[Path,
     with tempfile.TemporaryDirectory() as folder:
         try:
             notebook = papermill.execute_notebook(
-                source, Path(folder, "run.ipynb"), values, kernel_name="python3", progress_bar=False, extra_arguments=["--log-level=ERROR"]
+                source,
+                Path(folder, "run.ipynb"),
+                values,
+                kernel_name="python3",
+                progress_bar=False,
+                extra_arguments=["--log-level=ERROR"],
             )
         except papermill.PapermillExecutionError as problem:
             kind = SolveError if problem.ename == "SolveError" else WorkbenchError

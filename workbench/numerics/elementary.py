@@ -16,7 +16,7 @@ _LOG2_HIGH = round(math.log(2) * 2**32) / 2**32
 _LOG2_LOW = -4.2009150726810846e-11
 _ROUNDER = 1.5 * 2.0**52
 _EXP = tuple(1 / math.factorial(k) for k in range(2, 14))
-_ATANH = tuple(2 / k for k in range(3, 27, 2))
+_ATANH = tuple(2 / k for k in range(3, 21, 2))
 
 
 @inline
@@ -53,9 +53,11 @@ def _log(x: Lanes) -> Lanes:
     k = exponent(x)
     mantissa = x * power_of_two(-k)
     f = (mantissa - 1.0) / (mantissa + 1.0)
-    f2 = f * f
-    result = k * _LOG2_HIGH + (2.0 * f + (k * _LOG2_LOW + f * f2 * _series(f2, _ATANH)))
-    return where(x > 1e-307, where(x < 1e307, result, math.nan), math.nan)
+    f2, a = f * f, _ATANH
+    f4, f3 = f2 * f2, f * f2
+    low, high = (a[0] + a[1] * f2) + (a[2] + a[3] * f2) * f4, (a[4] + a[5] * f2) + (a[6] + a[7] * f2) * f4
+    tail = low + (high + a[8] * (f4 * f4)) * (f4 * f4)
+    return where(abs(k) < 1020.0, (k * math.log(2) + 2.0 * f) + f3 * tail, math.nan)  # A sign bit makes k huge.
 
 
 @inline

@@ -31,6 +31,8 @@ class Scheme:
     damping: float
     memory: int = 0
     """Past steps that Anderson acceleration combines; 0 is plain damped iteration."""
+    mixing: float = 0.9
+    """The damping of accelerated steps, which start once the distance is below `accelerate_below`."""
     accelerate_below: float = 0.5
     longest_step: float = 0.5
     patience: int = 60
@@ -60,8 +62,6 @@ class _Anderson:
 
     def step(self, residual: Array, damping: float) -> Array:
         used = min(self.count, len(self.gram))
-        if not used:
-            return damping * residual
         moves, changes = self.moves[:used], self.changes[:used]
         weights = np.linalg.solve(self.gram[:used, :used], np.einsum("kn,n", changes, residual))
         return damping * (residual - np.einsum("k,kn", weights, changes)) - np.einsum("k,kn", weights, moves)
@@ -103,7 +103,7 @@ def fixed_point(
             history.remember(x - last[0], residual - last[1])
         else:
             history.count = 0
-        step = history.step(residual, scheme.damping)
+        step = history.step(residual, scheme.mixing) if history.count else scheme.damping * residual
         last = x, residual
         x = x + step * min(1.0, scheme.longest_step / max(np.abs(step).max(), 1e-300))
     raise NoFixedPoint(

@@ -79,7 +79,7 @@ def filled(number: float) -> Lanes:
 
 
 def exponent(x: Lanes) -> Lanes:
-    """For positive `x`, the whole number `k` that puts `x / 2^k` between sqrt(1/2) and sqrt(2)."""
+    """The whole number `k` that puts `x / 2^k` between sqrt(1/2) and sqrt(2); beyond ±1022 unless `x` is positive."""
     return np.floor(np.log2(x) + 0.5)
 
 

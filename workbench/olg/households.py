@@ -10,7 +10,7 @@ from typing import NamedTuple
 from workbench.numerics.arrays import Array
 from workbench.numerics.compiled import inline
 from workbench.numerics.elementary import exp, log
-from workbench.numerics.lanes import Lanes, maximum, read, where
+from workbench.numerics.lanes import Lanes, filled, maximum, read, where
 from workbench.olg.taxes import Rate, statutory_rates, wealth_tax
 
 LOG_IDLE = -32.0
@@ -39,6 +39,7 @@ class TaxCode(NamedTuple):
 
     form: int
     analytical: bool
+    taxes_wealth: bool
     etr: Array
     mtrx: Array
     mtry: Array
@@ -166,7 +167,9 @@ def evaluate(
     mtrx = _paid(on_labor, shift, labor_reported, factor * x_z, factor * r_p)
     mtry = _paid(on_capital, shift, capital_reported, factor * x_z, factor * r_p)
     payroll, rate = read(code.payroll, t, s, j), average.rate + shift
-    levy, mtrw, mtrw_b = wealth_tax(read(code.p_wealth, t, s, j), at(code.h_wealth, t), at(code.m_wealth, t), b)
+    levy = mtrw = mtrw_b = filled(0.0)
+    if code.taxes_wealth:
+        levy, mtrw, mtrw_b = wealth_tax(read(code.p_wealth, t, s, j), at(code.h_wealth, t), at(code.m_wealth, t), b)
     tax_z = income_tax.z + (rate * labor_reported + payroll) * x_z
     tax_b = income_tax.b + rate * capital_reported * r_p + mtrw
     tax = Linear(income_tax.value + payroll * x + levy, mtrx.v, tax_z, tax_b)

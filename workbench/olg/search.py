@@ -23,8 +23,8 @@ HOUSEHOLD_TOLERANCE = 1e-11
 _FULL_ACCURACY = 1e-15
 _STAGES = {"steady": "steady state", "path": "transition path"}
 _SCHEMES = {
-    "steady": Scheme(tolerance=1e-12, max_iterations=400, damping=0.3, memory=8),
-    "path": Scheme(tolerance=5e-10, max_iterations=250, damping=0.4, memory=30, patience=40),
+    "steady": Scheme(tolerance=1e-12, max_iterations=400, damping=0.5, memory=12),
+    "path": Scheme(tolerance=5e-10, max_iterations=250, damping=0.5, memory=30, patience=40),
 }
 
 
@@ -50,7 +50,7 @@ class Options:
         if self.method == "damped":
             scheme = replace(scheme, memory=0, max_iterations=3000, damping=0.25, patience=100)
         damping, count = self.damping or scheme.damping, self.max_iterations or scheme.max_iterations
-        return replace(scheme, damping=damping, max_iterations=count)
+        return replace(scheme, damping=damping, mixing=self.damping or scheme.mixing, max_iterations=count)
 
 
 class Equilibrium(NamedTuple):

@@ -60,7 +60,7 @@ def tax_code_of(p: Parameters, time: Path) -> TaxCode:
     if p.zero_taxes:
         form, coefficients = "linear", (0 * _ONE, 0 * _ONE, 0 * _ONE)
     tables = *coefficients, *(table[:, None] for table in by_group), p.h_wealth, p.m_wealth
-    return TaxCode(FORMS[form], p.analytical_mtrs, *map(time.ahead, tables))
+    return TaxCode(FORMS[form], p.analytical_mtrs, bool(p.p_wealth.any()), *map(time.ahead, tables))
 
 
 class HouseholdSector:

@@ -101,6 +101,6 @@ def population(run: xr.DataTree, years: int | None = 100) -> Any:
     return grid(
         [
             lines(per_year, "Age distribution", "% of adults per year of age", ordered=True),
-            lines({"Ratio": 100 * old / (1 - old)}, "Old-age dependency", "Aged 65 or more per 100 younger adults"),
+            lines({"Ratio": 100 * old / (1 - old)}, "Old-age dependency", "65 and over per 100 other adults"),
         ]
     )

@@ -30,13 +30,13 @@ def life_cycle(
     born: float | None = None,
 ) -> Any:
     """`olg.life_cycle` with a line for each lifetime-income group."""
-    when = f"born in {born:g}" if born is not None else f"in {year:g}" if year is not None else "in the long run"
+    when = f"born {born:g}" if born is not None else f"{year:g}" if year is not None else "long run"
     figures = []
     for name in [variables] if isinstance(variables, str) else variables:
         profile = olg.life_cycle(run, name, year=year, born=born)
         shown, units = _readable(run, profile)
         series = split(shown.sum("i") if "i" in shown.dims else shown, "j")
-        figures.append(lines(series, f"{profile.long_name} by income group, {when}", units, ordered=True))
+        figures.append(lines(series, f"{profile.long_name} by group, {when}", units, ordered=True))
     return grid(figures)
 
 

@@ -71,7 +71,7 @@ class LiveConvergence:
             self._curves[name] = now, before
             figures.append(plot)
         self.slider = pn.widgets.IntSlider(
-            name="Replay", start=1, end=2, value=1, show_value=False, width=2 * width, disabled=True
+            label="Replay", start=1, end=2, value=1, show_value=False, width=2 * width, disabled=True
         )
         self.slider.param.watch(self._replay, "value")
         self.plots = pn.Row(*(pn.pane.Bokeh(plot, margin=0) for plot in figures))
@@ -122,7 +122,7 @@ class LiveConvergence:
             return
         solve, event = self.events[index]
         stage = {"steady": "steady state", "path": "transition path"}.get(event.stage, event.stage)
-        self.slider.name = (
+        self.slider.label = (
             f"Replay: {solve} {stage}, iteration {event.iteration}, distance {event.distance:.0e}".replace("  ", " ")
         )
         self._marker.data = {"x": [index + 1], "y": [max(event.distance, 1e-16)]}

@@ -44,8 +44,17 @@ def _tidy(plot: Any, element: Any) -> None:
     for axis, span in ((figure.xaxis, figure.x_range), (figure.yaxis, figure.y_range)):
         if isinstance(span.end, float) and span.end >= 1e4 and type(axis[0]).__name__ == "LinearAxis":
             axis.formatter = NumeralTickFormatter(format="0,0" if span.end < 1e7 else "0.[0]a")
+    figure.min_border_top = 14
     for legend in figure.legend:
-        legend.update(border_line_color=None, padding=2, margin=2, spacing=6, label_height=12, glyph_height=12)
+        legend.update(
+            border_line_color=None,
+            location="top_left",
+            padding=0,
+            margin=0,
+            spacing=6,
+            label_height=12,
+            glyph_height=12,
+        )
 
 
 def without_noise(values: np.ndarray) -> np.ndarray:
@@ -124,6 +133,7 @@ def heat(data: xr.DataArray, title: str, label: str, signed: bool, **options: An
         "ylabel": titled(y),
         "colorbar": True,
         "clabel": label,
+        "colorbar_opts": {"title_text_font_style": "normal", "width": 12},
         "tools": [hover],
         "height": HEIGHT + 40,
     }

@@ -36,11 +36,15 @@ def change_unit(name: str) -> str:
 
 def percent_change(name: str, before: xr.DataArray, after: xr.DataArray) -> xr.DataArray:
     """A rise is positive even from a negative level. From zero, the percent change is undefined."""
-    change = 100 * (after.variable - before)
+    level = before.values
+    change = 100 * (after.transpose(*before.dims).values - level)
     if change_unit(name) == "%":
-        change = (change / abs(before).where(before != 0)).where(change != 0, 0.0)
-    change = change.transpose(*before.dims).drop_attrs(deep=False)
-    return change.assign_attrs(long_name=VARIABLES[name].long_name, units=change_unit(name))
+        change = np.where(change == 0, 0.0, change / np.where(level == 0, np.nan, np.abs(level)))
+    return (
+        before.copy(deep=False, data=change)
+        .drop_attrs(deep=False)
+        .assign_attrs(long_name=VARIABLES[name].long_name, units=change_unit(name))
+    )
 
 
 def changes(base: xr.DataTree, reform: xr.DataTree, variables: str | Iterable[str] = HEADLINE) -> xr.DataTree:
@@ -54,7 +58,7 @@ def changes(base: xr.DataTree, reform: xr.DataTree, variables: str | Iterable[st
     groups = {"steady": xr.Dataset({name: percent_change(name, before[name], after[name]) for name in names})}
     if with_path:
         before, after = path_of(base), path_of(reform)
-        faster = {name: trend(reform, name) / trend(base, name) for name in names}
+        faster = {name: trend(reform, name).variable / trend(base, name).variable for name in names}
         groups["path"] = xr.Dataset(
             {name: percent_change(name, before[name], after[name] * faster[name]) for name in names}
         )

@@ -1,7 +1,8 @@
 """Switching the form of the income tax functions, by fitting the new form to the current schedule."""
 
+import functools
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,12 +34,30 @@ def realistic_incomes(mean: float, age: float) -> tuple[Array, Array, Array]:
     return income / (1 + odds), income * odds / (1 + odds), income * np.exp(-(z**2 + tilt**2) / 2)
 
 
-def _refit(current: Mapping[str, Any], name: str, form: str) -> tuple[Array, float]:
-    """One rate's new coefficients over [t, s, k], and their root mean squared error."""
-    old, which, analytical = current["tax_func_type"], TAX_FUNCTIONS.index(name), current["analytical_mtrs"]
-    source = without_repeats(current[TAX_FUNCTIONS[0] if analytical else name])
-    ages = np.minimum(Axes(current).labels("s"), _AGES[-1])
-    points = np.array([realistic_incomes(current["mean_income_data"], age) for age in ages])
+class _Schedule(NamedTuple):
+    """One rate as it stands, in a form that can key a cache: the dashboard asks for the same fits again and again."""
+
+    form: str
+    analytical: bool
+    coefficients: bytes
+    ages: tuple[float, ...]
+    mean_income: float
+
+    @classmethod
+    def of(cls, current: Mapping[str, Any], name: str) -> "_Schedule":
+        source = without_repeats(current[TAX_FUNCTIONS[0] if current["analytical_mtrs"] else name])
+        ages = tuple(np.minimum(Axes(current).labels("s"), _AGES[-1]))
+        return cls(
+            current["tax_func_type"], current["analytical_mtrs"], source.tobytes(), ages, current["mean_income_data"]
+        )
+
+
+@functools.lru_cache(maxsize=24)
+def _refit(schedule: _Schedule, which: int, form: str) -> tuple[Array, float]:
+    """The new coefficients over [t, s, k] of the rate numbered `which`, and their root mean squared error."""
+    old, analytical, coefficients, ages, mean_income = schedule
+    source = np.frombuffer(coefficients).reshape(-1, len(ages), len(COEFFICIENTS[old]))
+    points = np.array([realistic_incomes(mean_income, age) for age in ages])
     same_at_all_ages = (source == source[:, :1]).all()
     if same_at_all_ages:  # So is the new function, fitted to people of all ages at once.
         source, points = source[:, :1], np.concatenate(points[:: max(len(ages) // 6, 1)], axis=-1)[None]
@@ -68,7 +87,7 @@ def converted_taxes(current: Mapping[str, Any], changes: Mapping[str, Any]) -> t
     missing = [name for name in TAX_FUNCTIONS if name not in changes]
     if form is None or form == current["tax_func_type"] or not missing:
         return {}, ""
-    fits = {name: _refit(current, name, form) for name in missing}
+    fits = {name: _refit(_Schedule.of(current, name), TAX_FUNCTIONS.index(name), form) for name in missing}
     errors = ", ".join(f"{100 * error:.2f} for {name}" for name, (_, error) in fits.items())
     report = (
         f"The {form} form was fitted to the current {current['tax_func_type']} schedule over realistic incomes. "

@@ -1,0 +1,35 @@
+import sys
+
+import pytest
+
+from tests.browser import chromium, laptop_page, serving
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def server(browser):
+    with serving(lambda port: [sys.executable, "-m", "workbench", "dashboard", "--no-browser", "--port", port]) as url:
+        yield url
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page and wait until it has solved. No page may raise an error or reach beyond this machine."""
+    pages = []
+
+    def open_page(url, state="good"):
+        pages.append(page := laptop_page(browser))
+        page.goto(url)
+        if state:
+            page.locator(f"[data-state={state}]").wait_for(timeout=120_000)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.context.close()
+    assert [problem for page in pages for problem in page.problems] == []

@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.browser import serving
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def test_a_report_shows_its_figures_offline(visit, small_file, tmp_path):
+    values = {
+        "title": "<script>alert(1)</script>",
+        "calibration": small_file,
+        "baseline": "{}",
+        "reform": '{"tau_c": 0.02}',
+    }
+    options = [part for name, value in values.items() for part in ("-p", name, value)]
+    subprocess.run([sys.executable, "-m", "workbench", "report", "policy_report", *options], cwd=tmp_path, check=True)
+    assert (tmp_path / "reports" / "policy_report.ipynb").is_file()
+    page = visit((tmp_path / "reports" / "policy_report.html").as_uri(), state=None)
+    expect(page.locator(".bk-Figure")).to_have_count(16)
+    assert page.locator(".bk-Figure canvas").first.bounding_box()["width"] > 300
+    expect(page.locator("h1")).to_have_text(values["title"])
+    expect(page.locator("#parameters")).to_contain_text("{'tau_c': 0.02}")
+    expect(page.locator("#versions")).to_contain_text("macro-workbench")
+    assert "olg.solve" not in page.locator("body").inner_text()
+
+
+def test_lab_opens_the_tour_with_live_convergence(browser, tmp_path):
+    command = [sys.executable, "-m", "workbench", "lab", "--no-browser", "--IdentityProvider.token=test"]
+    quiet = ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    quiet += [f"--LabApp.workspaces_dir={tmp_path}", "--LabApp.extension_manager=readonly"]
+    with serving(lambda port: [*command, *quiet, f"--port={port}"], cwd=tmp_path) as url, browser.new_page() as page:
+        page.set_viewport_size({"width": 1366, "height": 3000})
+        page.goto(f"{url}/lab/tree/tour.ipynb?token=test")
+        expect(page.get_by_text("| Idle")).to_be_visible()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+        expect(page.get_by_text("Replay: transition path")).to_be_visible(timeout=120_000)
