@@ -38,6 +38,8 @@ COEFFICIENTS = {
     "GS": [0.3, 0.77, 0.0004],
     "HSV": [1.9, 0.08],
     "linear": [0.2],
+    "mono": [8192.0, 0.5, *(0.03 * min(level, 10) for level in range(12))],
+    "mono2D": [8192.0, 0.9, 2048.0, 1.2, *(0.04 * a + 0.003 * b * (8 - a) for a in range(7) for b in range(7))],
 }
 
 

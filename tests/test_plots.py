@@ -17,6 +17,7 @@ FIGURES = {
     "population": lambda base, reform: plots.population(base),
     "revenue": lambda base, reform: plots.revenue(base),
     "revenue_estimate": plots.revenue_estimate,
+    "tax_fit": lambda *_: plots.tax_fit(olg.fit_taxes(rows := olg.synthetic_filers(), "mono2D", False), rows),
     "tax_schedules": lambda base, reform: plots.tax_schedules(small()),
     "welfare": plots.welfare,
 }

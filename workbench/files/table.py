@@ -1,5 +1,6 @@
 """A grid of cells as someone saved it: finding its header, and reading its numbers."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from workbench.numerics.arrays import Array
 from workbench.runs.errors import FileError
 
 _HEADER_WITHIN = 60
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", ".")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class Table:
     header: tuple[str, ...] | None = None
     point_by_default: bool = True
     """Whether `1.234` has a decimal point, when no other cell shows which mark is used."""
+
+    @classmethod
+    def from_frame(cls, source: str, frame: pd.DataFrame) -> "Table":
+        """A data frame's columns, with its rows numbered from 1."""
+        return cls(source, frame.set_axis(range(1, len(frame) + 1)), source, tuple(map(str, frame.columns)))
 
     def with_header(self, is_known: Callable[[str], bool]) -> "Table":
         """Drop the rows down to the header: the row with the most known names, or else the text above the numbers."""
@@ -80,20 +87,25 @@ class Table:
         return decimal_mark(head) or ("." if self.point_by_default else decimal_mark(self.cells.to_numpy().ravel()))
 
     def numbers(self, column: int, blanks: bool = False) -> Array:
-        """A column of finite numbers. With `blanks`, empty cells are NaN; otherwise they are an error too."""
-        cells = self.cells.iloc[:, column].to_numpy()
-        values = None
-        if self._mark == "." and not isinstance(cells[0], bool):
-            try:
-                values = cells.astype(float)
-            except (ValueError, TypeError):
-                values = None
-        if values is None or not np.isfinite(values).all():
-            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-            values = np.array([self._number(cell) for cell in distinct])[codes]
-        if len(wrong := np.flatnonzero(~np.isfinite(values) & ~(blanks & (cells == "")))):
+        """A column of finite numbers. With `blanks`, cells that are empty or say so are NaN instead of an error."""
+        series = self.cells.iloc[:, column]
+        if pd.api.types.is_any_real_numeric_dtype(series):
+            cells = values = series.to_numpy(dtype=float, na_value=np.nan)
+        else:
+            cells = series.to_numpy(dtype=object, na_value="")
+            values = self._parsed(cells)
+        if len(wrong := np.flatnonzero(~np.isfinite(values))) and blanks:
+            wrong = wrong[[folded(cells[row]) not in _MISSING for row in wrong]]
+        if len(wrong):
             raise FileError(f"{self.place(wrong[0], column)}: {self._complaint(cells[wrong[0]])}.")
         return values
+
+    def _parsed(self, cells: np.ndarray) -> Array:
+        if self._mark == "." and not isinstance(cells[0], bool):
+            with contextlib.suppress(ValueError, TypeError):
+                return cells.astype(float)
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        return np.array([self._number(cell) for cell in distinct])[codes]
 
     def _number(self, cell: object) -> float:
         if not isinstance(cell, str):

@@ -6,6 +6,8 @@ from workbench.olg.analysis.distribution import inequality, welfare
 from workbench.olg.analysis.profiles import life_cycle, tax_schedule
 from workbench.olg.analysis.revenue import budget, revenue, revenue_estimate
 from workbench.olg.audit import Audit, audit
+from workbench.olg.fitting.estimation import fit_taxes
+from workbench.olg.fitting.sources import synthetic_filers, taxcalc_filers
 from workbench.olg.parameters import Parameters
 from workbench.olg.solvers import solve, steady_state
 
@@ -16,6 +18,7 @@ __all__ = [
     "budget",
     "changes",
     "compare",
+    "fit_taxes",
     "inequality",
     "levels",
     "life_cycle",
@@ -26,6 +29,8 @@ __all__ = [
     "solve",
     "steady_state",
     "summary",
+    "synthetic_filers",
     "tax_schedule",
+    "taxcalc_filers",
     "welfare",
 ]

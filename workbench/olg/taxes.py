@@ -13,16 +13,27 @@ from workbench.numerics.arrays import Array
 from workbench.numerics.compiled import inline, subroutine
 from workbench.numerics.elementary import exp, expm1, log, log1p
 from workbench.numerics.lanes import Lanes, maximum, where
+from workbench.numerics.splines import Curve, bump, log_position, plus
 
+LEVELS_1D, LEVELS_2D = 12, 7
+"""How many levels a spline has along each income."""
 COEFFICIENTS = {
     "DEP": ("A", "B", "C", "D", "max_x", "max_y", "share", "min_x", "min_y", "shift_x", "shift_y", "shift"),
     "DEP_totalinc": ("A", "B", "max", "min", "shift_inc", "shift"),
     "GS": ("phi0", "phi1", "phi2"),
     "HSV": ("lambda", "tau"),
     "linear": ("rate",),
+    "mono": ("scale", "step", *(f"level_{a}" for a in range(LEVELS_1D))),
+    "mono2D": (
+        "scale_x",
+        "step_x",
+        "scale_y",
+        "step_y",
+        *(f"level_{a}_{b}" for a in range(LEVELS_2D) for b in range(LEVELS_2D)),
+    ),
 }
 FORMS = {name: code for code, name in enumerate(COEFFICIENTS)}
-DEP, DEP_TOTALINC, GS, HSV, LINEAR = FORMS.values()
+DEP, DEP_TOTALINC, GS, HSV, LINEAR, MONO, MONO_2D = FORMS.values()
 LOWEST_INCOME = 1e-6
 """In currency. Below it, a function of total income keeps the rate it has there."""
 
@@ -90,15 +101,53 @@ def _hsv(k: Array, income: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @subroutine
+def _mono(k: Array, income: Lanes) -> Curve:
+    """A cubic B-spline in `log(1 + I/scale)`. Its last level holds for all higher incomes."""
+    position, last = log_position(income, k[0], k[1]), k[1 + LEVELS_1D]
+    rate = last + 0.0 * income, 0.0 * income, 0.0 * income
+    for a in range(LEVELS_1D - 1):
+        rate = plus(rate, k[2 + a] - last, bump(position, a))
+    return rate
+
+
+@subroutine
+def _mono_2d(k: Array, X: Lanes, Y: Lanes) -> Surface:
+    """The same along each income: every level in labor income is itself a spline in capital income."""
+    across, up, zero = log_position(X, k[0], k[1]), log_position(Y, k[2], k[3]), 0.0 * (X + Y)
+    bumps = bump(up, 0), bump(up, 1), bump(up, 2), bump(up, 3), bump(up, 4), bump(up, 5)
+    rate = top = slope = (zero, zero, zero)
+    curve = zero
+    for a in range(LEVELS_2D - 1, -1, -1):
+        last = k[3 + (a + 1) * LEVELS_2D]
+        level = last + zero, zero, zero
+        for b in range(LEVELS_2D - 1):
+            level = plus(level, k[4 + a * LEVELS_2D + b] - last, bumps[b])
+        if a == LEVELS_2D - 1:
+            rate = top = level
+        else:
+            weight, level = bump(across, a), plus(level, -1.0, top)
+            rate, slope, curve = (
+                plus(rate, weight[0], level),
+                plus(slope, weight[1], level),
+                curve + weight[2] * level[0],
+            )
+    return Surface(rate[0], slope[0], rate[1], curve, slope[1], rate[2])
+
+
+@subroutine
 def average_rate(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
     """The average rate with coefficients `k`, at labor income `X` and capital income `Y` in currency."""
     if form == DEP:
         return _dep(k, X, Y)
+    if form == MONO_2D:
+        return _mono_2d(k, X, Y)
     income = maximum(X + Y, LOWEST_INCOME)
     if form == DEP_TOTALINC:
         rate, slope, curve = _ratio(k[0], k[1], k[3] + k[4] + k[5], k[2] + k[4] + k[5], income)
     elif form == GS:
         rate, slope, curve = _gouveia_strauss(k, income)
+    elif form == MONO:
+        rate, slope, curve = _mono(k, income)
     elif form == HSV:
         rate, slope, curve = _hsv(k, income)
     else:

@@ -3,6 +3,7 @@
 import holoviews as hv
 
 from workbench.plots.economies import budget, industries, inequality, paths, population, revenue
+from workbench.plots.fits import tax_fit
 from workbench.plots.households import age_by_year, life_cycle, tax_schedules
 from workbench.plots.live import LiveConvergence
 from workbench.plots.reforms import changes, revenue_estimate, welfare
@@ -26,6 +27,7 @@ __all__ = [
     "revenue_estimate",
     "setup",
     "table",
+    "tax_fit",
     "tax_schedules",
     "welfare",
 ]

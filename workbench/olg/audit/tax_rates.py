@@ -1,5 +1,7 @@
 """The income tax functions, written straight from their definitions."""
 
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,18 @@ def _ratio(a: Any, b: Any, v: Any) -> Any:
     return (a * v**2 + b * v) / (a * v**2 + b * v + 1)
 
 
+def _spline_weights(v: Any, scale: Any, step: Any, count: int) -> list[Any]:
+    """Each level's weight, as the difference of two smooth steps from 0 to 1."""
+
+    def rise(z: Any) -> Any:
+        cubes: Any = sum(weight * _at_least(z - knot, 0) ** 3 for knot, weight in enumerate((1, -3, 3)))
+        return (cubes / 6).where(z.real < 3, 1.0)
+
+    position = np.log(1 + v / scale) / step
+    rises = [1.0, *(rise(position - a + 3) for a in range(1, count)), 0.0]
+    return [first - second for first, second in itertools.pairwise(rises)]
+
+
 def _rate(form: str, coefficients: xr.DataArray, X: Any, Y: Any, marginal: bool = False) -> Any:
     k = list(coefficients.transpose("k", ...))
     income = _at_least(X + Y, LOWEST_INCOME)
@@ -32,6 +46,14 @@ def _rate(form: str, coefficients: xr.DataArray, X: Any, Y: Any, marginal: bool 
         return (highest - lowest) * _ratio(A, B, income) + lowest + shift_inc + shift
     if form == "GS":
         return -k[0] * np.expm1(-(1 / k[1] + marginal) * np.log1p(k[2] * income ** k[1]))
+    if form == "mono":
+        return sum(
+            level * weight for level, weight in zip(k[2:], _spline_weights(income, k[0], k[1], len(k) - 2), strict=True)
+        )
+    if form == "mono2D":
+        count = math.isqrt(len(k) - 4)
+        across, up = _spline_weights(X, k[0], k[1], count), _spline_weights(_at_least(Y, 0), k[2], k[3], count)
+        return sum(across[a] * sum(k[4 + a * count + b] * up[b] for b in range(count)) for a in range(count))
     if form == "HSV":
         return 1 - k[0] * (1 - marginal * k[1]) * income ** -k[1]
     return k[0] + 0 * income

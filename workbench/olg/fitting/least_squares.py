@@ -9,11 +9,13 @@ from workbench.numerics.arrays import Array, dense
 from workbench.numerics.compiled import inline, kernel, subroutine
 from workbench.numerics.lanes import WIDTH, Lanes, fetch, filled, scratch, stash, total
 from workbench.olg.fitting import shapes
-from workbench.olg.taxes import FORMS, LOWEST_INCOME
+from workbench.olg.fitting.monotone import fit_spline
+from workbench.olg.taxes import DEP, FORMS, LOWEST_INCOME
 
-_SCOUTING, _FINALISTS, _ITERATIONS = 12, 2, 200
-"""Every starting point gets a few iterations; the best few of them get the rest."""
-_SETTLED = 1e-7
+_ROUNDS = ((99, 14), (3, 14), (1, 70))
+"""How many of the best starting points go on in each round, and for how many iterations; cheaper forms than DEP get more."""
+_SETTLED = {"DEP": 1e-5}
+"""The relative change in the error at which to stop, if not 1e-8. DEP has long, almost level valleys."""
 
 
 class _Rows(NamedTuple):
@@ -31,6 +33,7 @@ class _Sum(NamedTuple):
 class _Task(NamedTuple):
     form: int
     marginal: bool
+    settled: float
     rows: Array
     bounds: Array
     ready: Array
@@ -106,7 +109,7 @@ def _descend(task: _Task, theta: Array, iterations: int) -> float:
     for _ in range(iterations):
         _try_step(task, theta, task.normal[current], damping)
         trial_error = _normal_equations(task, task.trial, task.normal[1 - current])
-        quiet = quiet + 1 if abs(error - trial_error) <= _SETTLED * error + 1e-24 else 0
+        quiet = quiet + 1 if abs(error - trial_error) <= task.settled * error + 1e-24 else 0
         if trial_error < error:
             for a in range(len(theta)):
                 theta[a] = task.trial[a]
@@ -119,19 +122,16 @@ def _descend(task: _Task, theta: Array, iterations: int) -> float:
 
 
 @kernel
-def _best_start(task: _Task, points: Array, errors: Array) -> int:
-    for k in range(len(points)):
-        errors[k] = _descend(task, points[k], _SCOUTING)
-    best, lowest = 0, math.inf
-    for _ in range(min(_FINALISTS, len(points))):
-        leader = 0
-        for k in range(len(points)):
-            if errors[k] < errors[leader]:
-                leader = k
-        error, errors[leader] = _descend(task, points[leader], _ITERATIONS), math.inf
-        if error < lowest:
-            best, lowest = leader, error
-    return best
+def _best_start(task: _Task, points: Array, errors: Array) -> None:
+    """Improve the starting points, and leave the best first."""
+    for count, iterations in _ROUNDS:
+        for k in range(min(count, len(points))):
+            errors[k] = _descend(task, points[k], iterations * (1 if task.form == DEP else 3))
+            for place in range(k, 0, -1):
+                if errors[place] < errors[place - 1] or math.isnan(errors[place - 1]):
+                    errors[place], errors[place - 1] = errors[place - 1], errors[place]
+                    for a in range(points.shape[1]):
+                        points[place, a], points[place - 1, a] = points[place - 1, a], points[place, a]
 
 
 def fit(form: str, marginal: bool, X: Array, Y: Array, rate: Array, weight: Array) -> Array:
@@ -141,12 +141,16 @@ def fit(form: str, marginal: bool, X: Array, Y: Array, rate: Array, weight: Arra
     unit = max(np.einsum("n,n", weight, income), LOWEST_INCOME)
     if form == "linear":
         return np.array([np.einsum("n,n,n", weight, income, rate) / unit])
+    if form in ("mono", "mono2D"):
+        return fit_spline(form, X, Y, rate, weight, unit)
     table = np.zeros((len(_Rows._fields), -(-len(X) // WIDTH) * WIDTH))
     table[:, : len(X)] = X / unit, Y / unit, np.log(income / unit), rate, weight
     rows = dense(table.reshape(len(table), -1, WIDTH).swapaxes(0, 1))
     bounds, size = shapes.BOUNDS[form], len(shapes.BOUNDS[form])
     space = np.empty((2, size)), scratch(size * (size + 3) // 2, _Sum), np.empty((2, size, size + 1))
-    task = _Task(FORMS[form], marginal, rows, bounds, *space, np.empty((size, size)), np.empty(size))
+    task = _Task(
+        FORMS[form], marginal, _SETTLED.get(form, 1e-8), rows, bounds, *space, np.empty((size, size)), np.empty(size)
+    )
     points = shapes.starting_points(form, np.einsum("n,n", weight, rate)).clip(*bounds.T)
-    best = _best_start(task, points, np.empty(len(points)))
-    return shapes.coefficients(form, points[best : best + 1], np.array([unit]))[0]
+    _best_start(task, points, np.empty(len(points)))
+    return shapes.coefficients(form, points[:1], np.array([unit]))[0]

@@ -14,7 +14,6 @@ drop those that only trade off against each other:
 `UNIT · sinh(a)`, which reaches zero and yet spans orders of magnitude.
 """
 
-import itertools
 import math
 from typing import NamedTuple
 
@@ -135,12 +134,19 @@ def starting_points(form: str, mean_rate: float) -> Array:
         return np.log([[1.3 * rate, 0.7, 2.0], [1.1 * rate, 3.0, 20.0], [3.0 * rate, 1.0, 0.3], [1.1 * rate, 8.0, 1e4]])
     gentle, steep, late = np.arcsinh(np.array([[0.05, 0.5], [10.0, 5.0], [1.0, 0.05]]) / UNIT)
 
-    def levels(floor: float) -> list[float]:
-        return [floor, min((1.6 * rate - floor) / (CEILING - floor), 1.0)]
+    def levels(floor: float, top: float = 1.6) -> list[float]:
+        return [floor, min((top * rate - floor) / (CEILING - floor), 1.0)]
 
     if form == "DEP_totalinc":
         return np.array([[*levels(floor), *bend] for floor, bend in ((rate / 2, gentle), (-0.1, steep), (0.0, late))])
-    bends = itertools.product((gentle, steep), (gentle, steep))
-    points = [[*levels(-0.05), *x, *y, 0.7, -1.5, -1.0] for x, y in bends]
-    points += [[*levels(0.6 * rate), *late, *y, share, -4.0, -3.0] for y, share in ((late, 0.5), (steep + 4, 0.9))]
-    return np.array(points)
+    # Chosen because, on every age of the CPS file, one of them leads close to the best of 48 starts.
+    wide, narrow, sudden, slight = (levels(0.0, 2.5), -2.5), (levels(-0.05, 1.8), -1.2), (0.0, 14.0), (0.0, 1.0)
+    points = [
+        (wide, steep, gentle, 0.4),
+        (narrow, gentle, steep + 4, 0.9),
+        (wide, steep, sudden, 0.9),
+        (narrow, gentle, slight, 0.4),
+        (narrow, steep, sudden, 0.4),
+        (wide, gentle, slight, 0.9),
+    ]
+    return np.array([[*ends, *x, *y, share, lowest, lowest] for (ends, lowest), x, y, share in points])

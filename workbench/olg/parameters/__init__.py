@@ -17,6 +17,7 @@ from workbench.olg.parameters.checks import check_together
 from workbench.olg.parameters.conversion import converted_taxes
 from workbench.olg.parameters.declaration import Declaration
 from workbench.olg.parameters.export import export
+from workbench.olg.parameters.fitted import fitted_values
 from workbench.olg.parameters.layers import read_layers
 from workbench.olg.parameters.layouts import economic_values
 from workbench.olg.parameters.life_tables import population_from
@@ -44,6 +45,13 @@ class Parameters(Declaration):
     def with_files(self, *paths: str | os.PathLike[str], **changes: Any) -> Self:
         """A copy with these files laid over it, later files over earlier ones, and then `changes`."""
         return read_layers(self, paths, changes)
+
+    def with_taxes(self, fit: xr.Dataset, mean_income: bool = True) -> Self:
+        """A copy with the functions from `olg.fit_taxes`, and their payroll share. Their last year holds thereafter.
+
+        A reform keeps its baseline's currency unit, so it has no use for `mean_income`.
+        """
+        return self.replace(**fitted_values(self, fit, mean_income))
 
     def with_demographics(
         self,

@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.olg.parameters.axes import Axes
 from workbench.olg.parameters.declaration import Declaration
-from workbench.olg.taxes import COEFFICIENTS
+from workbench.olg.taxes import COEFFICIENTS, LEVELS_2D
 from workbench.runs.errors import ParameterError
 
 SHARE_TOLERANCE = 1e-5
@@ -97,6 +97,12 @@ def _check_tax_function(name: str, p: Declaration, axes: Axes) -> None:
         rules["phi1 > 0"] = k["phi1"] > 0
     elif form == "HSV":
         rules |= {"lambda > 0": k["lambda"] > 0, "tau < 1": k["tau"] < 1}
+    elif form in ("mono", "mono2D"):
+        rules |= {f"{knot} > 0": value > 0 for knot, value in k.items() if not knot.startswith("level")}
+        levels = np.array([value for knot, value in k.items() if knot.startswith("level")])
+        levels = levels.reshape(-1, LEVELS_2D if form == "mono2D" else 1, *levels.shape[1:])
+        falls = [(np.diff(levels, axis=axis) < 0).any(axis=(0, 1)) for axis in (0, 1)]
+        rules["levels below 1 that never fall as income rises"] = ~(falls[0] | falls[1]) & (levels[-1, -1] < 1)
     elif form == "linear":
         rules["-1 < rate < 1 (for 20%, write 0.2)"] = np.abs(k["rate"]) < 1
     for rule, holds in rules.items():

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from workbench.numerics.arrays import Array
 from workbench.runs.parameters import About, Declared, declare
 
-TaxForm = Literal["DEP", "DEP_totalinc", "GS", "HSV", "linear"]
+TaxForm = Literal["DEP", "DEP_totalinc", "GS", "HSV", "linear", "mono", "mono2D"]
 Closure = Literal["spending", "transfers", "both", "consumption_tax", "income_tax"]
 PensionSystem = Literal[
     "US-Style Social Security", "Defined Benefits", "Notional Defined Contribution", "Points System"

@@ -76,6 +76,9 @@ def _expressed(name: str, value: Any, p: Declaration, lost: list[str]) -> Any:
 def export(p: Declaration, path: str | os.PathLike[str]) -> list[str]:
     values: dict[str, Any] = {}
     lost: list[str] = []
+    if p.tax_func_type in ("mono", "mono2D"):
+        lost.append(f"OG-Core's files cannot hold {p.tax_func_type} splines; the file has DEP functions fitted to them")
+        p = p.replace(tax_func_type="DEP")
     for name, value in p:
         if name not in _OURS_ONLY:
             values[name] = _expressed(name, value, p, lost)

@@ -40,9 +40,7 @@ def _labelled(name: str, table: Any, ages: int) -> xr.DataArray:
         if not any(folded(title) in AXIS_COLUMNS for title in (*frame.index.names, *frame.columns)):
             frame = frame.rename_axis("age")
         frame = frame.reset_index(drop=frame.index.names == [None])
-        table = Table(
-            name, frame.astype(object).set_axis(range(1, len(frame) + 1)), name, tuple(map(str, frame.columns))
-        )
+        table = Table.from_frame(name, frame)
     elif is_table(table):
         table = read_table(table, lambda title: title in (*AXIS_COLUMNS, name), name)
     if isinstance(table, Table):

@@ -1,0 +1,116 @@
+"""Reading, checking and trimming a table of tax filers."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.files.names import folded
+from workbench.files.spreadsheets import is_table, read_table
+from workbench.files.table import Table
+from workbench.files.text import MEGABYTE, existing, kind
+from workbench.runs.errors import FileError, ParameterError, suggestion
+
+RATES = {"etr": "etr", "mtrx": "mtr_labinc", "mtry": "mtr_capinc"}
+REQUIRED = ("age", "year", "total_labinc", "total_capinc", *RATES.values(), "weight")
+OPTIONAL = ("total_tax_liab", "payroll_tax_liab")
+MAX_BYTES = 1000 * MEGABYTE
+_LEAST_INCOME = 5.0
+_PLAUSIBLE = {"etr": (-0.5, 0.65), "mtr_labinc": (-0.5, 0.99), "mtr_capinc": (-0.5, 0.99)}
+
+
+def _parquet(path: str | os.PathLike[str]) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(existing(path, MAX_BYTES))
+    except FileError:
+        raise
+    except (OSError, ValueError) as problem:
+        raise FileError(f"Cannot read {path}: it is damaged, or not a Parquet file ({problem}).") from None
+
+
+def _table(data: Any, titles: set[str]) -> Table:
+    if is_table(data):
+        return read_table(data, titles.__contains__, limit=MAX_BYTES)
+    if isinstance(data, str | os.PathLike):
+        if kind(data) not in (".parquet", ".pq"):
+            raise FileError(f"Cannot read {data}: microdata must be a .csv, .xlsx or .parquet file.")
+        return Table.from_frame(str(data), _parquet(data))
+    if not isinstance(data, pd.DataFrame):
+        raise ParameterError(f"data must be a data frame or the path of a file, not a {type(data).__name__}.")
+    return Table.from_frame("data", data)
+
+
+def read_filers(data: Any, columns: Mapping[str, str] | None) -> pd.DataFrame:
+    """The columns that are needed, as numbers under their standard names. Empty cells are NaN."""
+    for name in (columns := columns or {}):
+        if name not in REQUIRED + OPTIONAL:
+            raise ParameterError(f"columns maps {', '.join(REQUIRED)} to your own names, but has {name!r} as a key.")
+    titles = {name: columns.get(name, name) for name in REQUIRED + OPTIONAL}
+    table, found = _table(data, set(map(folded, titles.values()))), {}
+    header = list(table.header or ())
+    for name, title in titles.items():
+        places = [k for k, other in enumerate(header) if folded(other) == folded(title)]
+        if len(places) > 1:
+            raise ParameterError(f"{table.source} has two columns called {title}.")
+        if places:
+            found[name] = table.numbers(places[0], blanks=True)
+        elif name in REQUIRED or name in columns:
+            others = [other for other in header if folded(other) not in map(folded, titles.values())]
+            raise ParameterError(
+                f"{table.source} has no column {title!r}.{suggestion(title, others)} Map {name} to your own name for it."
+            )
+    filers = pd.DataFrame(found, table.cells.index)
+    _check(filers, titles, table.source)
+    return filers
+
+
+def _check(filers: pd.DataFrame, titles: Mapping[str, str], source: str) -> None:
+    if filers.empty:
+        raise ParameterError(f"{source} has no rows.")
+    for name in REQUIRED:
+        if filers[name].isna().all():
+            raise ParameterError(f"{source}: the column {titles[name]} is empty.")
+    for name, (low, high) in {"weight": (0, np.inf), "age": (0, 130), "year": (0, 3000)}.items():
+        if len(wrong := filers[name][(filers[name] < low) | (filers[name] > high)]):
+            problem = "negative" if wrong.iloc[0] < 0 else "impossible"
+            raise ParameterError(
+                f"{source}: the column {titles[name]} has {len(wrong):,} {problem} values, such as "
+                f"{wrong.iloc[0]:g} in row {wrong.index[0]}."
+            )
+    for name in RATES.values():
+        if (typical := filers[name][filers[name] != 0].abs().median()) > 1:
+            raise ParameterError(
+                f"{source}: the column {titles[name]} looks like percentages (its median is {typical:g}). Write 25% as 0.25."
+            )
+
+
+def trimmed(filers: pd.DataFrame, trim: bool) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The rows to fit, and how many were dropped for each reason. A row counts under the first reason that applies."""
+    blank = filers[list(REQUIRED)].isna()
+    if not trim:
+        if blank.any(axis=None):
+            name = blank.any().idxmax()
+            raise ParameterError(
+                f"The column {name} is empty in row {blank[name].idxmax()}. Fill it in, or let trimming drop the row."
+            )
+        return filers, {}
+    labor, capital = filers["total_labinc"], filers["total_capinc"]
+    reasons = {
+        "an empty cell": blank.any(axis=1),
+        "no weight": filers["weight"] == 0,
+        f"total income below {_LEAST_INCOME:g}": labor + capital < _LEAST_INCOME,
+        "negative labor or capital income": (labor < 0) | (capital < 0),
+        **{
+            f"{name} outside {low:g} to {high:g}": ~filers[name].between(low, high)
+            for name, (low, high) in _PLAUSIBLE.items()
+        },
+    }
+    kept, dropped = np.ones(len(filers), dtype=bool), {}
+    for reason, applies in reasons.items():
+        dropped[reason] = int((kept & applies.to_numpy()).sum())
+        kept &= ~applies.to_numpy()
+    if not kept.any():
+        raise ParameterError(f"Trimming leaves no rows. Most have {max(dropped, key=dropped.__getitem__)}.")
+    return filers[kept], dropped
