@@ -7,7 +7,7 @@ from workbench._version import __version__
 from workbench.runs.errors import FileError, ParameterError, SolveError, WorkbenchError, WorkbenchWarning
 
 if TYPE_CHECKING:
-    from workbench import olg, plots
+    from workbench import aiyagari, olg, plots
     from workbench.files.export import export
     from workbench.runs.events import Iteration
     from workbench.runs.storage import load, save
@@ -20,6 +20,7 @@ __all__ = [
     "WorkbenchError",
     "WorkbenchWarning",
     "__version__",
+    "aiyagari",
     "export",
     "load",
     "olg",

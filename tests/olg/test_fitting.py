@@ -131,7 +131,10 @@ def test_tax_calculator():
         olg.taxcalc_filers({"II_rt77": {2026: 0.45}})
     base, reform = olg.taxcalc_filers({"II_rt7": {2026: 0.45}})
     pd.testing.assert_series_equal(base["total_capinc"], reform["total_capinc"])
-    assert (reform["mtr_labinc"] - base["mtr_labinc"]).max() == pytest.approx(0.08, abs=0.02)
+    rise = reform["mtr_labinc"] - base["mtr_labinc"]
+    assert rise[rise > 0.01].median() == pytest.approx(
+        0.08 / 1.0145, abs=1e-4
+    )  # Of pay with the employer's Medicare tax.
     assert (
         base["total_capinc"][base["total_labinc"] > 0] == 0
     ).mean() > 0.2  # Wages leave nothing behind as capital income.

@@ -15,7 +15,7 @@ from workbench.plots.live import LiveConvergence
 from workbench.plots.style import HALF
 from workbench.runs.events import Iteration
 
-PAGES = {"olg": "Fiscal policy"}
+PAGES = {"olg": "Fiscal policy", "aiyagari": "Income risk"}
 _TEMPLATE = """{% extends base %}
 {% block postamble %}<style>
 body { display: grid; grid-template: auto 1fr / 384px minmax(0, 1fr); height: 100vh; font-family: Arial, sans-serif; }
@@ -86,6 +86,12 @@ class Watcher:
         self.events: list[tuple[str, Iteration]] = []
         self._next_frame = 0.0
 
+    def __enter__(self) -> "Watcher":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.job.tell(self.live.show, self.events)
+
     def listener(self, solve: str) -> Callable[[Iteration], None]:
         def listen(event: Iteration) -> None:
             self.job.check()
@@ -124,17 +130,23 @@ class Gallery:
         for widget in (self.choice, *(widget for widgets in self.extras.values() for widget in widgets)):
             widget.param.watch(lambda _: self.redraw(), "value")
 
-    def dim(self, dimmed: bool) -> None:
-        self.body.styles = {"opacity": "0.45" if dimmed else "1"}
+    def dim(self) -> None:
+        self.body.styles = {"opacity": "0.45"}
+
+    def stale_note(self) -> list[str]:
+        return ["The dimmed results are from the last scenario that solved, not from these settings."] * (
+            self.result is not None
+        )
 
     def show(self, result: Any, then: Callable[[], None] | None = None) -> None:
-        """`then` is called once the new figures are on the page."""
+        """With `then`, the result is the current one, and that is called once its figures are on the page."""
         self.result, self._then = result, then or self._then
         self.redraw()
 
-    def forget_announcement(self) -> None:
-        """A newer request is under way, so the figures being drawn are not to be announced as current."""
+    def await_result(self) -> None:
+        """A newer request is under way, so whatever is shown or being drawn is no longer current."""
         self._then = None
+        self.dim()
 
     def redraw(self) -> None:
         tab, result = self.choice.value, self.result
@@ -174,4 +186,5 @@ class Gallery:
             self.body.objects = panes
         then, self._then = self._then, None
         if then is not None:
+            self.body.styles = {"opacity": "1"}
             then()

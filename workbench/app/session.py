@@ -103,19 +103,15 @@ class Session:
         """Solve this scenario, in place of any that is being solved."""
         self.scenario, self._notes, self._started = scenario, list(notes), time.perf_counter()
         self._reading.cancel()
-        self.gallery.forget_announcement()
+        self.gallery.await_result()
         self.status.show(
             "busy", "Solving…" + " The dimmed results are the previous scenario's." * (self.score is not None)
         )
-        self.gallery.dim(True)
         self.pin.disabled = True
 
         def work(job: Job) -> Score:
-            watcher = Watcher(job, self.live)
-            try:
+            with Watcher(job, self.live) as watcher:
                 return scoring.score(scenario, watcher)
-            finally:
-                job.tell(self.live.show, watcher.events)
 
         self._solving.start(work, self._solved, self._failed)
         self.controls.show(scenario)
@@ -129,15 +125,13 @@ class Session:
             cached = " The baseline came from the cache." * score.baseline_was_cached
             message = f"Solved {calibration} in {time.perf_counter() - self._started:.1f} s.{cached}"
             self.status.show("good", message, [*self._notes, *score.base.notes, *score.reform.notes])
-            self.gallery.dim(False)
             self.pin.disabled = self.download.disabled = False
 
         self.gallery.show(self._shown(self.score), announce)
 
     def _failed(self, reason: str) -> None:
-        kept = ["The dimmed results are from the last scenario that solved, not from these settings."]
-        self.status.show("bad", reason, [*self._notes, *kept * (self.score is not None)])
-        self.gallery.dim(True)
+        self.status.show("bad", reason, [*self._notes, *self.gallery.stale_note()])
+        self.gallery.dim()
 
     def _shown(self, score: Score) -> Shown:
         name = score.scenario.name

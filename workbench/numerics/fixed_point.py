@@ -68,7 +68,7 @@ class _Anderson:
 
 
 def fixed_point(
-    f: Callable[[Array, float], Array], x: Array, scheme: Scheme, report: Callable[[Array, float], None]
+    f: Callable[[Array, float], Array], x: Array, scheme: Scheme, report: Callable[[Array, float], None] | None = None
 ) -> Array:
     """The last point given to `f`, once `max |f(x) - x|` is within tolerance; otherwise raises `NoFixedPoint`.
 
@@ -92,7 +92,8 @@ def fixed_point(
         else:
             raise NoFixedPoint("every step from its last guess was infeasible", best, obstacle)
         distance = float(np.abs(residual).max())
-        report(x, distance)
+        if report is not None:
+            report(x, distance)
         if distance <= scheme.tolerance:
             return x
         if distance < best_distance:

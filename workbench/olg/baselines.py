@@ -15,12 +15,6 @@ from workbench.runs.errors import ParameterError
 _SIZES = ("S", "J", "T", "M", "I", "starting_age", "ending_age", "start_year")
 
 
-def require_run(run: object, role: str) -> xr.DataTree:
-    if not isinstance(run, xr.DataTree) or run.attrs.get("model") != "olg":
-        raise ParameterError(f"{role} must be a result of olg.solve or olg.steady_state, not a {type(run).__name__}.")
-    return run
-
-
 def sizes_of(run: xr.DataTree) -> dict[str, Any]:
     """The parameters of a result that a reform may not change. `T` is among them only if there is a path."""
     stored = run["parameters"].variables

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import xarray as xr
 
-from workbench._version import __version__
 from workbench.olg import baselines
 from workbench.olg.diagnosis import cautions
 from workbench.olg.long_run import find_steady_state
@@ -12,8 +11,9 @@ from workbench.olg.parameters import Parameters
 from workbench.olg.results import labelled
 from workbench.olg.search import Method, Options
 from workbench.olg.transition import find_path, own_start
-from workbench.runs.errors import ParameterError, warn
+from workbench.runs.errors import ParameterError
 from workbench.runs.events import Listener, Recorder
+from workbench.runs.results import assemble, require_run
 
 
 def solve(
@@ -55,7 +55,7 @@ def _run(
         raise ParameterError(f"p must be an olg.Parameters, not a {type(p).__name__}.")
     notes = []
     if baseline is not None:
-        baselines.check_same_economy(baselines.sizes_of(baselines.require_run(baseline, "baseline")), vars(p))
+        baselines.check_same_economy(baselines.sizes_of(require_run(baseline, "baseline")), vars(p))
         if with_path and "path" not in baseline.children:
             raise ParameterError("The baseline has no path for the reform to start from. Solve it with olg.solve.")
         notes = baselines.overruled(p, baseline)
@@ -74,8 +74,4 @@ def _run(
         groups["baseline"] = baselines.inheritance(baseline, with_path)
     groups |= {"convergence": recorder.history(), "parameters": p.to_dataset()}
 
-    notes += cautions(p, steady.values, path)
-    for note in notes:
-        warn(note)
-    about = {"model": "olg", "workbench_version": __version__, "method": options.method, "warnings": "\n".join(notes)}
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=about), **groups})
+    return assemble("olg", groups, notes + cautions(p, steady.values, path), method=options.method)

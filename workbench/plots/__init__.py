@@ -5,6 +5,7 @@ import holoviews as hv
 from workbench.plots.economies import budget, industries, inequality, paths, population, revenue
 from workbench.plots.fits import tax_fit
 from workbench.plots.households import age_by_year, life_cycle, tax_schedules
+from workbench.plots.income_risk import asset_market, transition, wealth, welfare_by_wealth
 from workbench.plots.live import LiveConvergence
 from workbench.plots.reforms import changes, revenue_estimate, welfare
 from workbench.plots.solver import convergence
@@ -14,6 +15,7 @@ from workbench.plots.tables import table
 __all__ = [
     "LiveConvergence",
     "age_by_year",
+    "asset_market",
     "budget",
     "changes",
     "convergence",
@@ -29,7 +31,10 @@ __all__ = [
     "table",
     "tax_fit",
     "tax_schedules",
+    "transition",
+    "wealth",
     "welfare",
+    "welfare_by_wealth",
 ]
 
 

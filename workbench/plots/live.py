@@ -1,34 +1,58 @@
 """A solve as it happens. These plots are updated many times a second, so they are made in Bokeh directly."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import panel as pn
+import xarray as xr
 from bokeh.models import BasicTicker, ColumnDataSource
 from bokeh.plotting import figure
 
-from workbench.plots.style import COLORS, without_noise
+from workbench.plots.style import COLORS, first_years, without_noise
+from workbench.runs.errors import ParameterError
 from workbench.runs.events import Iteration
 
 _SECONDS_BETWEEN_FRAMES = 0.08
 _YEARS_SHOWN = 100
 
 
-def _guessed_curves(event: Iteration) -> dict[str, tuple[Any, Any]]:
-    """For each watched variable that the guess has, the points of a line."""
-    guess = event.guess()
-    if "t" in guess.dims:
-        years = guess["t"].values
-        period, shown = years[1] - years[0], years <= years[0] + _YEARS_SHOWN
-        x, values = years[shown], {name: data.values[shown] for name, data in guess.items() if data.dims == ("t",)}
-        if "D" in values:
-            values["D"] = 100 * period * values["D"] / values["Y"]
-        if "r" in values:
-            values["r"] = 100 * ((1 + values["r"]) ** (1 / period) - 1)
-        return {str(name): (x, without_noise(y)) for name, y in values.items()}
-    return {}
+_WATCHED = {
+    "olg": {
+        "r": ("Interest rate (% a year)", "Year"),
+        "w": ("Wage (model units)", "Year"),
+        "D": ("Debt (% of GDP)", "Year"),
+    },
+    "aiyagari": {
+        "c": ("Consumption, middle income", "Assets"),
+        "cdf": ("Distribution of wealth", "Assets"),
+        "K": ("Capital on the path", "Years after the change"),
+    },
+}
+
+
+def _fiscal(guess: xr.Dataset) -> xr.Dataset:
+    """The first years of a path, with the interest rate and debt in yearly percent."""
+    if "t" not in guess.dims:
+        return xr.Dataset()
+    period, guess = (guess["t"][1] - guess["t"][0]).item(), first_years(guess[["r", "w", "D", "Y"]], _YEARS_SHOWN)
+    r, D, Y = (guess[name].values for name in ("r", "D", "Y"))
+    return guess.assign(r=("t", 100 * ((1 + r) ** (1 / period) - 1)), D=("t", 100 * period * D / Y))
+
+
+def _guessed_curves(guess: xr.Dataset, names: Iterable[str]) -> dict[str, tuple[Any, Any]]:
+    """Each variable along its last axis, at the middle of any others."""
+    if "BQ" in guess:
+        guess = _fiscal(guess)
+    elif "cdf" in guess:
+        guess = guess.isel(a=slice(int((guess["cdf"].values < 0.995).sum()) + 2))
+    curves = {}
+    for name in names:
+        if name in guess and (variable := guess.variables[name]).ndim:
+            middle = tuple(size // 2 for size in variable.shape[:-1])
+            curves[name] = guess[variable.dims[-1]].values, without_noise(variable.values[middle])
+    return curves
 
 
 def bare_figure(title: str, x_label: str, width: int, height: int, **options: Any) -> Any:
@@ -50,7 +74,10 @@ class LiveConvergence:
     In a notebook, display it in one cell and pass it as `on_iteration` in the next.
     """
 
-    def __init__(self, width: int = 225, height: int = 190) -> None:
+    def __init__(self, watch: str | Mapping[str, tuple[str, str]] = "olg", width: int = 225, height: int = 190) -> None:
+        """`watch` is "olg", "aiyagari", or for each variable to draw, a title and a label for its horizontal axis."""
+        if isinstance(watch, str) and watch not in _WATCHED:
+            raise ParameterError(f"watch must be {' or '.join(map(repr, _WATCHED))} or a mapping, but is {watch!r}.")
         self.events: list[tuple[str, Iteration]] = []
         self._drawn_at, self._moving = 0.0, False
         self._points = ColumnDataSource({"x": [], "y": [], "color": []}, name="convergence")
@@ -60,7 +87,7 @@ class LiveConvergence:
         distance.scatter("x", "y", size=10, fill_alpha=0, line_color="black", source=self._marker)
         self._curves: dict[str, tuple[ColumnDataSource, ColumnDataSource]] = {}
         figures = [distance]
-        for name, (title, x_label) in self.watched().items():
+        for name, (title, x_label) in (_WATCHED[watch] if isinstance(watch, str) else watch).items():
             plot = bare_figure(title, x_label, width, height)
             now, before = (
                 ColumnDataSource({"x": [], "y": []}, name=f"guess {name}"),
@@ -76,17 +103,6 @@ class LiveConvergence:
         self.slider.param.watch(self._replay, "value")
         self.plots = pn.Row(*(pn.pane.Bokeh(plot, margin=0) for plot in figures))
         self.view = pn.Column(self.plots, self.slider)
-
-    def watched(self) -> Mapping[str, tuple[str, str]]:
-        """The title and horizontal axis of each guessed curve."""
-        return {
-            "r": ("Interest rate (% a year)", "Year"),
-            "w": ("Wage (model units)", "Year"),
-            "D": ("Debt (% of GDP)", "Year"),
-        }
-
-    def curves(self, event: Iteration) -> Mapping[str, tuple[Any, Any]]:
-        return _guessed_curves(event)
 
     def __call__(self, event: Iteration) -> None:
         """Add an iteration. The first of a new solve clears the plots."""
@@ -127,7 +143,8 @@ class LiveConvergence:
         )
         self._marker.data = {"x": [index + 1], "y": [max(event.distance, 1e-16)]}
         *earlier, latest = (
-            self.curves(past) for _, past in self.events[index - min(event.iteration - 1, 3) : index + 1]
+            _guessed_curves(past.guess(), self._curves)
+            for _, past in self.events[index - min(event.iteration - 1, 3) : index + 1]
         )
         for name, (now, before) in self._curves.items():
             now.data = dict(zip("xy", latest.get(name, ([], [])), strict=True))

@@ -1,7 +1,7 @@
 """The base of every model's parameters: immutable, validated, declared once."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args, get_origin
 
@@ -62,10 +62,19 @@ class SameAs:
     row: int
 
 
-def declare(about: About, default: Any = ...) -> Any:
-    """A pydantic field that carries its declaration."""
-    field = pydantic.Field(default, title=about.title, description=about.description, validate_default=True)
-    field.metadata.append(about)
+def section(name: str, shorter: Mapping[str, tuple[str, ...]] | None = None) -> Callable[..., Any]:
+    """A maker of pydantic fields that carry their declaration. `shorter` gives `About.shorter` for each set of axes."""
+
+    def field(
+        title: str, description: str, interval: str = "(-inf, inf)", dims: str = "", default: Any = ..., flat: str = ""
+    ) -> Any:
+        """`flat` is the axis that a flat list runs over, where that is not the usual one."""
+        low, high = map(float, interval[1:-1].split(","))
+        forms = (flat,) if flat else (shorter or {}).get(dims, ())
+        declared = pydantic.Field(default, title=title, description=description, validate_default=True)
+        declared.metadata.append(About(title, description, name, low, high, interval[0] + interval[-1], dims, forms))
+        return declared
+
     return field
 
 
@@ -75,7 +84,7 @@ def shown(value: object) -> str:
 
 
 class Declared(pydantic.BaseModel):
-    """Parameters whose fields are made with `declare`."""
+    """Parameters whose fields are made with `section`."""
 
     model_config = pydantic.ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
 

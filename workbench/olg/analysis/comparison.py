@@ -7,9 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from workbench.olg.analysis.trends import known, path_of, trend
-from workbench.olg.baselines import check_same_economy, require_run, sizes_of
+from workbench.olg.baselines import check_same_economy, sizes_of
 from workbench.olg.variables import RATE, RATE_PER_PERIOD, VARIABLES
 from workbench.runs.errors import ParameterError
+from workbench.runs.results import require_run
 
 HEADLINE = ("Y", "C", "K", "L", "w", "r", "total_tax_revenue", "D")
 LONG_RUN = "Long run"

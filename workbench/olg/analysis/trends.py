@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from workbench.numerics.arrays import hold
-from workbench.olg.baselines import require_run
 from workbench.olg.variables import LEVEL, VARIABLES
 from workbench.runs.errors import ParameterError, suggestion
+from workbench.runs.results import require_run
 
 LABOR = ("L", "L_m", "N")
 

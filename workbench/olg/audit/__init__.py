@@ -10,8 +10,8 @@ import xarray as xr
 from workbench.olg.audit import government, households
 from workbench.olg.audit.markets import Markets
 from workbench.olg.audit.view import Stage, gap
-from workbench.olg.baselines import require_run
 from workbench.olg.parameters import Parameters
+from workbench.runs.results import require_run
 
 __all__ = ["Audit", "audit"]
 

@@ -4,11 +4,11 @@ Axes: `t` period, `s` age, `j` lifetime-income group, `m` industry, `i` good, `k
 Parameters that size or label an axis come first, because later ones are checked against them.
 """
 
-from collections.abc import Callable
-from typing import Any, Literal
+import functools
+from typing import Literal
 
 from workbench.numerics.arrays import Array
-from workbench.runs.parameters import About, Declared, declare
+from workbench.runs.parameters import Declared, section
 
 TaxForm = Literal["DEP", "DEP_totalinc", "GS", "HSV", "linear", "mono", "mono2D"]
 Closure = Literal["spending", "transfers", "both", "consumption_tax", "income_tax"]
@@ -28,19 +28,7 @@ _SHORTER = {
 }
 
 
-def _section(section: str) -> Callable[..., Any]:
-    def field(
-        title: str, description: str, interval: str = "(-inf, inf)", dims: str = "", default: Any = ..., flat: str = ""
-    ) -> Any:
-        """`flat` is the axis that a flat list runs over, where that is not the usual one."""
-        shorter = (flat,) if flat else _SHORTER.get(dims, ())
-        low, high = map(float, interval[1:-1].split(","))
-        bounds = interval[0] + interval[-1]
-        return declare(About(title, description, section, low, high, bounds, dims, shorter), default)
-
-    return field
-
-
+_section = functools.partial(section, shorter=_SHORTER)
 size, home, firm, world = map(_section, ("Size", "Households", "Firms and goods", "Openness"))
 budget, income, tax = map(_section, ("Spending and debt", "Income tax", "Other taxes"))
 benefit, pension, people = map(_section, ("Basic income", "Pensions", "Population"))

@@ -1,0 +1,35 @@
+import pytest
+
+from tests.browser import source_column
+from workbench import aiyagari
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def enter(page, control, text):
+    page.locator(f".{control} input").fill(text)
+    page.locator(f".{control} input").press("Enter")
+
+
+def count_points(page):
+    page.evaluate("""() => {
+        const points = Bokeh.documents[0].get_model_by_name("convergence");
+        window.counts = [];
+        points.properties.data.change.connect(() => counts.push(points.data.y.length));
+    }""")
+
+
+def test_the_aiyagari_page(server, visit):
+    page = visit(f"{server}/aiyagari")
+    enter(page, "gamma", "5")
+    run = aiyagari.solve(aiyagari.Parameters(gamma=5))
+    expect(page.locator("[data-state=good]")).to_contain_text(f"{run['steady']['r'].item():.4%}")
+    assert source_column(page, "convergence", "y") == pytest.approx(run["convergence"]["distance"].values, abs=1e-12)
+    expect(page.locator(".results .bk-Figure")).to_have_count(4)
+    count_points(page)
+    page.locator(".distribution select").select_option(label="Monte Carlo")
+    page.wait_for_function("counts.length > 2 && counts[1] > counts[0]")
+    enter(page, "phi", "90")
+    expect(page.locator("[data-state=bad]")).to_contain_text("natural borrowing limit")
+    page.get_by_role("button", name="Asset market").click()
+    expect(page.locator(".results .bk-Figure")).to_have_count(1)
