@@ -7,7 +7,7 @@ from workbench._version import __version__
 from workbench.runs.errors import FileError, ParameterError, SolveError, WorkbenchError, WorkbenchWarning
 
 if TYPE_CHECKING:
-    from workbench import aiyagari, olg, plots
+    from workbench import aiyagari, dsge, olg, plots
     from workbench.files.export import export
     from workbench.runs.events import Iteration
     from workbench.runs.storage import load, save
@@ -21,6 +21,7 @@ __all__ = [
     "WorkbenchWarning",
     "__version__",
     "aiyagari",
+    "dsge",
     "export",
     "load",
     "olg",

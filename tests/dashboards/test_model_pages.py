@@ -1,7 +1,7 @@
 import pytest
 
 from tests.browser import source_column
-from workbench import aiyagari
+from workbench import aiyagari, dsge
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -33,3 +33,18 @@ def test_the_aiyagari_page(server, visit):
     expect(page.locator("[data-state=bad]")).to_contain_text("natural borrowing limit")
     page.get_by_role("button", name="Asset market").click()
     expect(page.locator(".results .bk-Figure")).to_have_count(1)
+
+
+def test_the_heaton_lucas_page(server, visit):
+    page = visit(f"{server}/dsge")
+    count_points(page)
+    enter(page, "gamma", "2")
+    premium = (
+        dsge.solve(dsge.models.heaton_lucas(gamma=2))["policy"]["equity_premium"].sel(shock=1).interp(w1=0.5).item()
+    )
+    expect(page.locator("[data-state=good]")).to_contain_text(f"{premium:.4%}")
+    assert len(set(page.evaluate("counts"))) > 1
+    assert len(source_column(page, "guess ps", "y")) == 201
+    expect(page.locator(".results .bk-Figure")).to_have_count(3)
+    page.get_by_role("button", name="Euler errors").click()
+    expect(page.locator(".results")).to_contain_text("bonds 1")

@@ -1,7 +1,7 @@
 """The supply of assets at one interest rate."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +11,12 @@ from workbench.aiyagari.economy import Aggregates, Economy
 from workbench.aiyagari.methods import RECIPES, Households, Method, asset_grid, choices, regridded
 from workbench.numerics.arrays import Array
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint, Scheme, fixed_point
-from workbench.runs.errors import ParameterError, suggestion
+from workbench.runs.errors import ParameterError
+from workbench.runs.parameters import check_choice
 
 TOLERANCE = 1e-6
 """Of excess supply over capital. The interest rate is then right to about 1e-8."""
 _LEAST_POINTS = 1000
-
-
-def check_choice(name: str, value: object, options: object) -> None:
-    if value not in get_args(options):
-        raise ParameterError(
-            f"{name} must be one of {', '.join(get_args(options))}, but is "
-            f"{value!r}.{suggestion(str(value), get_args(options))}"
-        )
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,14 @@ from workbench.aiyagari import results
 from workbench.aiyagari.clearing import Clearing, Search
 from workbench.aiyagari.distribution import Way
 from workbench.aiyagari.economy import Economy
-from workbench.aiyagari.market import TOLERANCE, Market, Options, Outcome, check_choice
+from workbench.aiyagari.market import TOLERANCE, Market, Options, Outcome
 from workbench.aiyagari.methods import Method
 from workbench.aiyagari.parameters import Parameters
 from workbench.aiyagari.transition import Transition, stored
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint
 from workbench.runs.errors import ParameterError, SolveError
 from workbench.runs.events import Listener, Recorder
+from workbench.runs.parameters import check_choice
 from workbench.runs.results import assemble, require_run
 
 _COARSE, _WIDENINGS = 100, 6

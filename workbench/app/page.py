@@ -15,7 +15,7 @@ from workbench.plots.live import LiveConvergence
 from workbench.plots.style import HALF
 from workbench.runs.events import Iteration
 
-PAGES = {"olg": "Fiscal policy", "aiyagari": "Income risk"}
+PAGES = {"olg": "Fiscal policy", "aiyagari": "Income risk", "dsge": "Asset prices"}
 _TEMPLATE = """{% extends base %}
 {% block postamble %}<style>
 body { display: grid; grid-template: auto 1fr / 384px minmax(0, 1fr); height: 100vh; font-family: Arial, sans-serif; }

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from workbench.olg.sector import Guess
 from workbench.olg.unknowns import Unknowns
 from workbench.runs.errors import ParameterError, SolveError
 from workbench.runs.events import Recorder
+from workbench.runs.parameters import check_choice
 
 Method = Literal["anderson", "damped"]
 HOUSEHOLD_TOLERANCE = 1e-11
@@ -37,8 +38,7 @@ class Options:
     max_iterations: int | None = None
 
     def __post_init__(self) -> None:
-        if self.method not in get_args(Method):
-            raise ParameterError(f"method must be 'anderson' or 'damped', but is {self.method!r}.")
+        check_choice("method", self.method, Method)
         if self.damping is not None and not (isinstance(self.damping, int | float) and 0 < self.damping <= 1):
             raise ParameterError(f"damping must be above 0 and at most 1, but is {self.damping!r}.")
         count = self.max_iterations

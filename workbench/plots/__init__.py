@@ -7,6 +7,7 @@ from workbench.plots.fits import tax_fit
 from workbench.plots.households import age_by_year, life_cycle, tax_schedules
 from workbench.plots.income_risk import asset_market, transition, wealth, welfare_by_wealth
 from workbench.plots.live import LiveConvergence
+from workbench.plots.policies import ergodic, policies, responses
 from workbench.plots.reforms import changes, revenue_estimate, welfare
 from workbench.plots.solver import convergence
 from workbench.plots.style import grid
@@ -19,12 +20,15 @@ __all__ = [
     "budget",
     "changes",
     "convergence",
+    "ergodic",
     "grid",
     "industries",
     "inequality",
     "life_cycle",
     "paths",
+    "policies",
     "population",
+    "responses",
     "revenue",
     "revenue_estimate",
     "setup",

@@ -210,9 +210,19 @@ class _Brief(str):
         return str(self)
 
 
+def check_choice(name: str, value: Any, literal: Any) -> None:
+    """For an argument whose type is a `Literal`."""
+    if not (isinstance(value, str) and value in get_args(literal)):
+        raise _no_such_choice(name, value, get_args(literal))
+
+
+def _no_such_choice(name: str, value: Any, choices: tuple[str, ...]) -> ParameterError:
+    listed = ", ".join(map(repr, choices))
+    return ParameterError(f"{name} must be one of {listed}, but is {shown(value)}.{suggestion(str(value), choices)}")
+
+
 def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
     for choice in choices:
         if isinstance(value, str) and folded(value) == folded(choice):
             return choice
-    listed = ", ".join(map(repr, choices))
-    raise ParameterError(f"{name} must be one of {listed}, but is {shown(value)}.{suggestion(str(value), choices)}")
+    raise _no_such_choice(name, value, choices)

@@ -1,0 +1,30 @@
+"""Small linear systems, inside kernels."""
+
+from workbench.numerics.arrays import Array
+from workbench.numerics.compiled import subroutine
+
+
+@subroutine
+def eliminate(system: Array, n: int, out: Array) -> bool:
+    """Solve `system[:n, :n] x = system[:n, n]` by Gaussian elimination, destroying it. Zeros cost nothing."""
+    for k in range(n):
+        best = k
+        for i in range(k + 1, n):
+            if abs(system[i, k]) > abs(system[best, k]):
+                best = i
+        if not abs(system[best, k]) > 1e-300:
+            return False
+        if best != k:
+            for j in range(k, n + 1):
+                system[k, j], system[best, j] = system[best, j], system[k, j]
+        for i in range(k + 1, n):
+            if system[i, k] != 0:
+                share = system[i, k] / system[k, k]
+                for j in range(k + 1, n + 1):
+                    system[i, j] -= share * system[k, j]
+    for k in range(n - 1, -1, -1):
+        rest = system[k, n]
+        for j in range(k + 1, n):
+            rest -= system[k, j] * out[j]
+        out[k] = rest / system[k, k]
+    return True
