@@ -6,6 +6,8 @@ import lzma
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from workbench import WorkbenchWarning, olg
 
 DATA = Path(__file__).parent / "data"
@@ -71,3 +73,26 @@ def quietly(solver, *arguments, **options):
 def assert_audit_passes(run):
     report = olg.audit(run)
     assert report.passed, report
+
+
+RANGES = {
+    "sigma": (1, 3),
+    "frisch": (0.2, 0.8),
+    "beta_annual": (0.93, 0.99),
+    "g_y_annual": (0, 0.04),
+    "gamma": (0.25, 0.5),
+    "epsilon": (0.7, 1.2),
+    "zeta_K": (0, 1),
+    "debt_ratio_ss": (0, 2),
+    "alpha_T": (0.02, 0.12),
+    "tau_c": (0, 0.25),
+    "cit_rate": (0, 0.45),
+}
+
+
+def drawn(seed):
+    """Changes that make a random economy around the US calibration."""
+    rng = np.random.default_rng(seed)
+    changes = {name: rng.uniform(*limits) for name, limits in RANGES.items()}
+    closure = str(rng.choice(["spending", "transfers", "both", "consumption_tax", "income_tax"]))
+    return changes | {"closure": closure, "tax_func_type": str(rng.choice(list(COEFFICIENTS)))}
