@@ -44,7 +44,12 @@ def main() -> None:
     for seed, (result, taken) in enumerate(results):
         if options.verbose and result != "passed":
             print(seed, f"{taken:.1f} s", result)
-    report.add("solved and passed the audit", 100 * kinds["passed"] / options.count, "%", at_least=None if options.paths else 99)
+    report.add(
+        "solved and passed the audit",
+        100 * kinds["passed"] / options.count,
+        "%",
+        at_least=None if options.paths else 99,
+    )
     report.add("returned, but failed the audit", kinds["wrong"], "", at_most=0)
     report.add("slowest, on one core", max(taken for _, taken in results), "s", at_most=30)
     report.finish()
