@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.economies import INDUSTRIES, INFRASTRUCTURE, MORE_TAXES, quietly, small
+from tests.economies import INDUSTRIES, INFRASTRUCTURE, MORE_TAXES, drawn, quietly, small
 from workbench import olg
 
 DIAGNOSTICS = {"euler_savings", "euler_labor_leisure", "resource_constraint_error", "population_gap"}
@@ -54,3 +54,11 @@ def test_nan_fails(base):
     report = olg.audit(broken)
     assert not report
     assert "The audit failed" in repr(report)
+
+
+@pytest.mark.parametrize("seed", [244, 279])
+def test_negative_incomes_pay_the_rate_of_the_lowest(seed):
+    run = quietly(olg.steady_state, quietly(olg.Parameters, **drawn(seed)))
+    steady = run["steady"]
+    assert (steady["labor_income"] + steady["capital_income"]).min() < 0
+    assert olg.audit(run).passed

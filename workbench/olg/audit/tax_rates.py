@@ -36,6 +36,7 @@ def _spline_weights(v: Any, scale: Any, step: Any, count: int) -> list[Any]:
 def _rate(form: str, coefficients: xr.DataArray, X: Any, Y: Any, marginal: bool = False) -> Any:
     k = list(coefficients.transpose("k", ...))
     income = _at_least(X + Y, LOWEST_INCOME)
+    sloped = marginal * (income.real > LOWEST_INCOME)  # Where the rate is flat, the marginal rate is the average.
     if form == "DEP":
         A, B, C, D, max_x, max_y, share, min_x, min_y, shift_x, shift_y, shift = k
         tau_x = (max_x - min_x) * _ratio(A, B, X) + min_x
@@ -45,7 +46,7 @@ def _rate(form: str, coefficients: xr.DataArray, X: Any, Y: Any, marginal: bool 
         A, B, highest, lowest, shift_inc, shift = k
         return (highest - lowest) * _ratio(A, B, income) + lowest + shift_inc + shift
     if form == "GS":
-        return -k[0] * np.expm1(-(1 / k[1] + marginal) * np.log1p(k[2] * income ** k[1]))
+        return -k[0] * np.expm1(-(1 / k[1] + sloped) * np.log1p(k[2] * income ** k[1]))
     if form == "mono":
         return sum(
             level * weight for level, weight in zip(k[2:], _spline_weights(income, k[0], k[1], len(k) - 2), strict=True)
@@ -55,7 +56,7 @@ def _rate(form: str, coefficients: xr.DataArray, X: Any, Y: Any, marginal: bool 
         across, up = _spline_weights(X, k[0], k[1], count), _spline_weights(_at_least(Y, 0), k[2], k[3], count)
         return sum(across[a] * sum(k[4 + a * count + b] * up[b] for b in range(count)) for a in range(count))
     if form == "HSV":
-        return 1 - k[0] * (1 - marginal * k[1]) * income ** -k[1]
+        return 1 - k[0] * (1 - sloped * k[1]) * income ** -k[1]
     return k[0] + 0 * income
 
 
