@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from workbench.files.export import export
     from workbench.runs.events import Iteration
     from workbench.runs.storage import load, save
+    from workbench.sweeps import sweep
 
 __all__ = [
     "FileError",
@@ -27,9 +28,16 @@ __all__ = [
     "olg",
     "plots",
     "save",
+    "sweep",
 ]
 
-_HOMES = {"export": "files.export", "Iteration": "runs.events", "load": "runs.storage", "save": "runs.storage"}
+_HOMES = {
+    "export": "files.export",
+    "Iteration": "runs.events",
+    "load": "runs.storage",
+    "save": "runs.storage",
+    "sweep": "sweeps",
+}
 
 
 def __getattr__(name: str) -> Any:

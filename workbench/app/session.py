@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import panel as pn
 
-from workbench import olg, save
+from workbench import olg
 from workbench.app import scoring
 from workbench.app.controls import Controls
 from workbench.app.jobs import Job, Latest
@@ -23,6 +23,7 @@ from workbench.app.scoring import Score
 from workbench.files.export import as_frame, rendered
 from workbench.plots.live import LiveConvergence
 from workbench.runs.errors import ParameterError
+from workbench.runs.storage import save
 
 MOST_PINS = 6
 DOWNLOADS = {

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from workbench._version import __version__
-from workbench.cli import dashboard, fit_taxes, notebooks, solve
+from workbench.cli import dashboard, fit_taxes, notebooks, solve, sweep
 from workbench.cli.terminal import Notices, say
 from workbench.runs.errors import SolveError, WorkbenchError
 
@@ -18,6 +18,7 @@ _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command("solve")(solve.solve)
+app.command("sweep")(sweep.sweep)
 app.command("fit-taxes")(fit_taxes.fit_taxes)
 app.command("dashboard")(dashboard.dashboard)
 app.command("lab", context_settings=_PASS_ON)(notebooks.lab)

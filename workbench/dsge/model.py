@@ -147,13 +147,17 @@ class Model:
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with other values of parameters or shocks, grids of states, bounds of unknowns, or `transition`."""
-        declaration, groups = json.loads(json.dumps(self._declaration)), ("parameters", "shocks", "states", "unknowns")
-        homes = {name: declaration[group] for group in groups for name in declaration[group]}
+        declaration, groups = json.loads(json.dumps(self._declaration)), self._replaceable()
         for name, value in changes.items():
-            if name not in (*homes, "transition"):
-                raise ParameterError(f"There is no parameter called {name!r}.{suggestion(name, homes)}")
-            homes.get(name, declaration)[name] = value
+            if name not in groups:
+                raise ParameterError(f"There is no parameter called {name!r}.{suggestion(name, groups)}")
+            declaration.get(groups[name], declaration)[name] = value
         return type(self)(**declaration)
+
+    def _replaceable(self) -> dict[str, str | None]:
+        """Each name that `replace` takes, and the part of the declaration that holds it."""
+        groups = ("parameters", "shocks", "states", "unknowns")
+        return {"transition": None, **{name: group for group in groups for name in self._declaration[group]}}
 
     @classmethod
     def from_run(cls, run: xr.DataTree) -> Self:

@@ -7,8 +7,10 @@ import os
 import re
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -86,9 +88,22 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
+_alone = ContextVar("alone", default=False)
+
+
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    """Keep work on the calling thread, where the other cores already have their own."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
+
+
 def thread_count() -> int:
     """The cores this process may use, or `NUMBA_NUM_THREADS` if that is set."""
-    return int(cast(Any, numba.config).NUMBA_NUM_THREADS)
+    return 1 if _alone.get() else int(cast(Any, numba.config).NUMBA_NUM_THREADS)
 
 
 @functools.cache

@@ -6,6 +6,7 @@ from workbench.olg.analysis.distribution import inequality, welfare
 from workbench.olg.analysis.profiles import life_cycle, tax_schedule
 from workbench.olg.analysis.revenue import budget, revenue, revenue_estimate
 from workbench.olg.audit import Audit, audit
+from workbench.olg.calibration import calibrate
 from workbench.olg.fitting.estimation import fit_taxes
 from workbench.olg.fitting.sources import synthetic_filers, taxcalc_filers
 from workbench.olg.parameters import Parameters
@@ -16,6 +17,7 @@ __all__ = [
     "Parameters",
     "audit",
     "budget",
+    "calibrate",
     "changes",
     "compare",
     "fit_taxes",

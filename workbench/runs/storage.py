@@ -13,8 +13,10 @@ FORMAT_VERSION = 1
 _VERSION_KEY = "workbench_format"
 
 
-def save(run: xr.DataTree, path: str | os.PathLike[str]) -> None:
+def save(run: xr.DataTree | xr.Dataset, path: str | os.PathLike[str]) -> None:
     """Write a result as a NetCDF-4 file. If that fails or is interrupted, an earlier file at `path` stays whole."""
+    if isinstance(run, xr.Dataset):
+        run = xr.DataTree(run)
     if not isinstance(run, xr.DataTree):
         raise ParameterError(f"save(run, path) takes a solver's result as run, not a {type(run).__name__}.")
     stamped = run.copy()
