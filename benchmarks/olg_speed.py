@@ -37,8 +37,8 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", WorkbenchWarning)
     report, p = Report(), olg.Parameters()
-    report.add("US steady state", 1e3 * seconds(lambda: olg.steady_state(p), 51), "ms", at_most=50)
-    report.add("US baseline: steady state and path", seconds(lambda: olg.solve(p), 11), "s", at_most=1.5)
+    report.add("US steady state", 1e3 * seconds(lambda: olg.steady_state(p), 51), "ms", at_most=15)
+    report.add("US baseline: steady state and path", seconds(lambda: olg.solve(p), 11), "s", at_most=0.4)
     report.add("peak memory of this process", peak_megabytes(), "MB", at_most=600)
     if options.peer:
         beside_peer(report, options.peer, options.full)

@@ -1,5 +1,7 @@
 import holoviews as hv
+import numpy as np
 import pytest
+import xarray as xr
 from bokeh.models import Plot
 
 from tests.economies import small
@@ -47,3 +49,12 @@ def test_live_convergence_can_be_replayed():
     live.slider.value = len(events) - 8
     shown = live.plots[2].object.select_one({"name": "guess w"}).data["y"]
     assert shown == pytest.approx(events[-9].guess()["w"].values[:51], abs=1e-7)
+
+
+def test_fan_bands_are_quantiles_of_the_percent_change():
+    levels = np.ones((101, 2, 3))
+    levels[:, 1] += np.linspace(0, 1, 101)[:, None]
+    data = xr.DataArray(levels, {"run": ["baseline", "reform"], "t": [2030, 2031, 2032]}, ("sample", "run", "t"), "Y")
+    outer, inner, median, _ = plots.fan(data)
+    ends = outer["y"], inner["y"], median["y"], inner["top"], outer["top"]
+    np.testing.assert_allclose([end[0] for end in ends], [5, 25, 50, 75, 95])

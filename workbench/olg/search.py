@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -21,12 +21,14 @@ from workbench.runs.parameters import check_choice
 
 Method = Literal["anderson", "damped"]
 HOUSEHOLD_TOLERANCE = 1e-11
+GENERAL_ADVICE = "Try a smaller change from an economy that solves, or a lower damping such as 0.1."
 _FULL_ACCURACY = 1e-15
 _STAGES = {"steady": "steady state", "path": "transition path"}
 _SCHEMES = {
     "steady": Scheme(tolerance=1e-12, max_iterations=400, damping=0.5, memory=12),
     "path": Scheme(tolerance=5e-10, max_iterations=250, damping=0.5, memory=30, patience=40),
 }
+_ROUGH: dict[str, Any] = {"tolerance": 1e-5, "max_iterations": 60, "patience": 15}
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,16 @@ class Search:
         except NoFixedPoint as failure:
             raise self._error(self._explain(failure)) from None
         return self._checked(x)
+
+    def approach(self, guess: Guess) -> Guess | None:
+        """Close to the equilibrium, as the start of another search; or nothing."""
+        self.unknowns = Unknowns(self.economy.p, guess)
+        try:
+            fixed_point(self._implied, self.unknowns.pack(guess), replace(self.scheme, **_ROUGH), self._report)
+        except NoFixedPoint:
+            return None
+        made = self.latest.production
+        return None if made.short_of_capital.any() or made.short_of_labor.any() else self.latest.guess
 
     def _implied(self, x: Array, distance: float) -> Array:
         """Lives are solved a thousand times more exactly than the guess is right."""
@@ -135,7 +147,7 @@ class Search:
         if self.options != Options():
             parts.append("The default method, damping and max_iterations may do better.")
         elif cause is None and failure.obstacle is None:
-            parts.append("Try a smaller change from an economy that solves, or a lower damping such as 0.1.")
+            parts.append(GENERAL_ADVICE)
         return " ".join([cause, *parts] if cause else parts)
 
     def _error(self, reason: str) -> SolveError:

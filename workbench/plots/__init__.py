@@ -9,18 +9,21 @@ from workbench.plots.income_risk import asset_market, transition, wealth, welfar
 from workbench.plots.live import LiveConvergence
 from workbench.plots.policies import ergodic, policies, responses
 from workbench.plots.reforms import changes, revenue_estimate, welfare
+from workbench.plots.scenarios import across, fan
 from workbench.plots.solver import convergence
 from workbench.plots.style import grid
 from workbench.plots.tables import table
 
 __all__ = [
     "LiveConvergence",
+    "across",
     "age_by_year",
     "asset_market",
     "budget",
     "changes",
     "convergence",
     "ergodic",
+    "fan",
     "grid",
     "industries",
     "inequality",

@@ -1,0 +1,49 @@
+"""How time and memory grow with groups, periods and industries, and how long the command takes from the shell."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+
+from measure import Report, in_process, peak_megabytes, seconds
+
+from workbench import WorkbenchWarning, olg
+
+
+def sized(name: str) -> olg.Parameters:
+    p = olg.Parameters(debt_ratio_ss=1.0, closure="both")
+    if name == "M":
+        return p.replace(M=10, io_matrix=[[0.1] * 10], gamma=[0.33 + 0.005 * m for m in range(10)])
+    return p.resize(**{name: 10 * getattr(p, name)}) if name in ("J", "T") else p
+
+
+def command(cache: str) -> float:
+    start, line = time.perf_counter(), [sys.executable, "-m", "workbench", "solve", "--out", cache]
+    subprocess.run(line, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    report, usual = Report(), in_process(sys.executable, "olg_scaling.py", "usual")
+    report.add("US baseline", usual["seconds"], "s")
+    report.add("US baseline, peak memory", usual["memory"], "MB")
+    for name in "JTM":
+        larger = in_process(sys.executable, "olg_scaling.py", name)
+        for what in ("seconds", "memory"):
+            report.add(f"ten times {name}: {what} over the usual", larger[what] / usual[what], "x", at_most=12)
+    with tempfile.TemporaryDirectory() as cache:
+        report.add("workbench solve, first ever", command(cache), "s", at_most=45)
+        report.add("workbench solve", sorted(command(cache) for _ in range(3))[1], "s", at_most=3)
+    report.finish()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) == 1:
+        main()
+    else:
+        warnings.simplefilter("ignore", WorkbenchWarning)
+        p = sized(sys.argv[1])
+        print(json.dumps({"seconds": seconds(lambda: olg.solve(p), 3), "memory": peak_megabytes()}))

@@ -1,0 +1,35 @@
+"""Figures from sweeps."""
+
+import holoviews as hv
+import xarray as xr
+
+from workbench.files.export import titled
+from workbench.plots.style import COLORS, first_years, lines, split
+from workbench.runs.errors import ParameterError
+
+
+def across(data: xr.DataArray) -> hv.Overlay:
+    """A variable of a sweep against its first dimension, with one line for each label of a second."""
+    if not isinstance(data, xr.DataArray) or data.ndim not in (1, 2) or data[data.dims[0]].dtype.kind not in "fi":
+        raise ParameterError("Give one variable over one or two dimensions, the first numeric, such as result['Y'].")
+    title = str(data.attrs.get("long_name", data.name))
+    return lines({title: data} if data.ndim == 1 else split(data, str(data.dims[1])), title, titled(data))
+
+
+def fan(data: xr.DataArray, years: int | None = 50) -> hv.Overlay:
+    """A reform's percent effect over the draws that solved: the median, and the middle 50% and 90%."""
+    if not isinstance(data, xr.DataArray) or set(data.dims) != {"sample", "run", "t"}:
+        raise ParameterError(
+            "Give one aggregate from a sweep with samples, reform and group='path', such as result['Y']."
+        )
+    change = first_years(100 * (data.sel(run="reform") / data.sel(run="baseline") - 1), years)
+    spread = change.quantile([0.05, 0.25, 0.5, 0.75, 0.95], "sample")
+    title = f"{data.attrs.get('long_name', data.name)}: median, middle 50% and 90%"
+    median = lines({"Median": spread[2]}, title, "Change from the baseline (%)", zero=True)
+    bands = [
+        hv.Area((spread["t"].values, spread[k].values, spread[-1 - k].values), "x", ["y", "top"]).opts(
+            color=COLORS[0], alpha=0.2, line_alpha=0, backend="bokeh"
+        )
+        for k in (0, 1)
+    ]
+    return hv.Overlay([*bands, *median]).opts(**median.opts.get("plot", backend="bokeh").kwargs, backend="bokeh")
