@@ -10,7 +10,7 @@ from typing import Any
 
 import platformdirs
 import xarray as xr
-from tqdm.auto import tqdm
+from tqdm import tqdm
 
 import workbench
 from workbench.numerics.compiled import thread_count
