@@ -2,13 +2,16 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from workbench.cli.terminal import messages, print_table, say
 from workbench.files.literals import assignments, literal
 from workbench.runs.errors import ParameterError, SolveError
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _ROWS_SHOWN = 40
 
@@ -37,6 +40,15 @@ def _values(name: str, given: Any, sampled: bool) -> Any:
     raise ParameterError(
         f"Write {name}=A,B,C or {name}=LOW:HIGH:COUNT, or {name}=LOW:HIGH with --samples, not {given!r}."
     )
+
+
+def _print_if_small(result: "xr.Dataset", wanted: list[str]) -> None:
+    """A table, if there are few scenarios and each variable is one number per run."""
+    solved, names = result["solved"], [name for name in wanted if name in result]
+    if names and solved.size <= _ROWS_SHOWN and all(set(result[name].dims) <= {*solved.dims, "run"} for name in names):
+        frame = result[names].to_dataframe()[names]
+        title = f"By {', '.join(map(str, frame.index.names))}"
+        print_table(frame.set_axis([str(label) for label in frame.index]), title, 4)
 
 
 def sweep(
@@ -103,16 +115,7 @@ def sweep(
     if not solved.any():
         raise SolveError("No scenario solved, so nothing was saved.")
     workbench.save(result, out / "sweep.nc")
-    numbers = [name for name in keep or ("Y", "K", "L", "r", "w") if name in result]
-    if (
-        numbers
-        and solved.size <= _ROWS_SHOWN
-        and all(set(result[name].dims) <= {*solved.dims, "run"} for name in numbers)
-    ):
-        frame = result[numbers].to_dataframe()[numbers]
-        print_table(
-            frame.set_axis([str(label) for label in frame.index]), f"By {', '.join(map(str, frame.index.names))}", 4
-        )
+    _print_if_small(result, keep or ["Y", "K", "L", "r", "w"])
     say(
         f"Solved {int(solved.sum())} of {solved.size}, with {result.attrs['reused']} from before. Saved {out / 'sweep.nc'}"
     )
