@@ -36,7 +36,7 @@ def imported(file):
             yield from ((prefix + alias.name).split(".") for alias in node.names)
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
+@pytest.mark.parametrize("package", sorted(MAY_IMPORT))
 def test_imports_point_one_way(package):
     names = [name for file in (ROOT / "workbench" / package).rglob("*.py") for name in imported(file)]
     assert {name[1] for name in names if name[0] == "workbench"} <= MAY_IMPORT[package] | {package}
