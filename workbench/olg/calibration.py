@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.optimize import root
 
 from workbench.numerics.arrays import Array
 from workbench.olg.parameters import Parameters
@@ -134,7 +134,7 @@ def calibrate(p: Parameters, baseline: xr.DataTree | None = None, **targets: tup
     settings = {"eps": 1e-12, "xtol": 1e-13, "maxfev": 100 + 12 * ends[-1]}
     with collecting_warnings(), np.errstate(all="ignore"):
         try:
-            root(lambda x: misses(x - 1), np.ones(ends[-1]), options=settings | {"factor": 0.03})
+            scipy.optimize.root(lambda x: misses(x - 1), np.ones(ends[-1]), options=settings | {"factor": 0.03})
         except _Found:
             return closest["p"]
     pair = closest["pair"]

@@ -48,7 +48,7 @@ class Economy:
         totals = self.households.solve(guess, RM, accuracy)
 
         K_g = government.public_capital(government.plan(Y).I_g, Y[0])
-        D_f = self.abroad.debt_held(D, np.append(D[1:], D[-1]))[0]
+        D_f = self.abroad.debt_held(D, np.concatenate((D[1:], D[-1:])))[0]
         demand = self.households.goods.output_needed(totals.C_i)
         prices = guess["r"], guess["w"], guess["p_m"]
         made = self.firms.produce(prices, demand, totals.B - (D - D_f), K_g, totals.L)

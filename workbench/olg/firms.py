@@ -36,6 +36,7 @@ class Firms:
         self.Z, self.epsilon = time.now(p.Z), p.epsilon
         self.gamma, self.gamma_g, self.gamma_l = p.gamma, p.gamma_g, 1 - p.gamma - p.gamma_g
         self.cobb_douglas = np.abs(p.epsilon - 1) < 1e-9
+        self.all_cobb_douglas, self.use_public_capital = self.cobb_douglas.all(), p.gamma_g.any()
         self.delta = float(rates.worn_out(p, p.delta_annual))
         receipts = time.now(p.adjustment_factor_for_cit_receipts)[:, None]
         self.tau_b = time.now(p.cit_rate) * p.c_corp_share_of_assets * receipts
@@ -50,15 +51,19 @@ class Firms:
                 "At world_int_rate_annual firms would want unlimited capital, or none, so an open economy (zeta_K > 0) "
                 "has no equilibrium. Change that rate or Z, or bring epsilon closer to 1."
             )
+        self.small_open, self.world_cost = self.zeta_K == 1, self.cost_of_capital(self.world_rate)
+        self.world_intensity = self.capital_per_worker(self.world_cost, self.world_wage)
 
     def cost_of_capital(self, r: Array) -> Array:
         return (r[:, None] + self.delta - self.relief) / (1 - self.tau_b)
 
     def output(self, K: Array, K_g: Array, L: Array) -> Array:
         """`Z [Σ share^(1/ε) input^a]^(1/a)` with `a = (ε-1)/ε`, or Cobb-Douglas at `ε = 1`."""
-        inputs = (self.gamma, K), (self.gamma_g, np.where(self.gamma_g > 0, K_g, 1.0)), (self.gamma_l, L)
+        inputs = [(self.gamma, K), (self.gamma_l, L)]
+        if self.use_public_capital:
+            inputs.append((self.gamma_g, np.where(self.gamma_g > 0, K_g, 1.0)))
         Y = np.exp(sum(share * np.log(amount) for share, amount in inputs))
-        if not self.cobb_douglas.all():
+        if not self.all_cobb_douglas:
             a = np.where(self.cobb_douglas, 1.0, 1 - 1 / self.epsilon)
             ces = sum(share ** (1 / self.epsilon) * amount**a for share, amount in inputs) ** (1 / a)
             Y = np.where(self.cobb_douglas, Y, ces)
@@ -71,8 +76,22 @@ class Firms:
         """The amount whose `marginal_product` is `real_price`."""
         return share * Y / self.Z * (self.Z / real_price) ** self.epsilon
 
-    def capital_per_worker(self, r: Array, w: Array) -> Array:
-        return self.gamma / self.gamma_l * (w[:, None] / self.cost_of_capital(r)) ** self.epsilon
+    def capital_per_worker(self, cost: Array, w: Array) -> Array:
+        return self.gamma / self.gamma_l * (w[:, None] / cost) ** self.epsilon
+
+    def rents(self, p_m: Array, Y_m: Array, K_g: Array) -> Array:
+        if not self.use_public_capital:
+            return np.zeros(len(Y_m))
+        earned = self.marginal_product(self.gamma_g, Y_m, np.where(self.gamma_g > 0, K_g, 1.0)) * K_g
+        return ((1 - self.tau_b) * p_m * earned).sum(axis=1)
+
+    def foreign_capital(self, w: Array, L_m: Array, K_d: Array) -> Array:
+        """A share `zeta_K` of what firms would want at the world's rate, beyond what is supplied at home."""
+        intensity = self.world_intensity
+        if self.gamma_g[-1] > 0:
+            # `world_wage` is then not what firms pay, and in a small open economy they must get what they want.
+            intensity = self.capital_per_worker(self.world_cost, np.where(self.small_open, w, self.world_wage))
+        return np.where(self.zeta_K > 0, self.zeta_K * ((L_m * intensity).sum(axis=1) - K_d), 0.0)
 
     def tax(self, w: Array, p_m: Array, Y_m: Array, K_m: Array, L_m: Array) -> Array:
         return (self.tau_b * (p_m * Y_m - w[:, None] * L_m) - self.relief * K_m).sum(axis=1)
@@ -94,36 +113,34 @@ class Firms:
     ) -> Production:
         """At guessed `prices = (r, w, p_m)`, all industries but the last meet `demand`; the last takes what is left."""
         r, w, p_m = prices
-        K_m = self.input_needed(self.gamma, demand, self.cost_of_capital(r) / p_m)
-        L_m = self.input_needed(self.gamma_l, demand, w[:, None] / p_m)
-        labor_left = L - L_m[:, :-1].sum(axis=1)
+        cost, labor_left, capital_left = self.cost_of_capital(r), L, K_d
+        if demand.shape[1] == 1:
+            K_m, L_m = np.empty((2, *demand.shape))
+        else:
+            K_m = self.input_needed(self.gamma, demand, cost / p_m)
+            L_m = self.input_needed(self.gamma_l, demand, w[:, None] / p_m)
+            labor_left, capital_left = L - L_m[:, :-1].sum(axis=1), K_d - K_m[:, :-1].sum(axis=1)
         L_m[:, -1] = np.maximum(labor_left, _LEAST_LABOR * L)
-
-        # With public capital, `world_wage` is not what firms pay. In a small open economy they must get what they want.
-        small_open = self.zeta_K == 1
-        wage_open = np.where(small_open & (self.gamma_g[-1] > 0), w, self.world_wage)
-        K_open = (L_m * self.capital_per_worker(self.world_rate, wage_open)).sum(axis=1)
-        K_f = np.where(self.zeta_K > 0, self.zeta_K * (K_open - K_d), 0.0)
+        K_f = self.foreign_capital(w, L_m, K_d)
 
         # A poor guess can leave the last industry anything, even a negative amount. The limits are slack in equilibrium.
-        capital_left = K_d + K_f - K_m[:, :-1].sum(axis=1)
-        wanted = L_m[:, -1] * self.capital_per_worker(r, w)[:, -1]
+        capital_left = capital_left + K_f
+        wanted = L_m[:, -1] * self.capital_per_worker(cost, w)[:, -1]
         swing = _WIDEST_SWING ** self.epsilon[-1]
-        K_m[:, -1] = np.clip(capital_left, wanted / swing, wanted * swing)
+        K_m[:, -1] = np.minimum(np.maximum(capital_left, wanted / swing), wanted * swing)
 
         made = self.output(K_m, K_g, L_m)
-        Y_m = np.column_stack((demand[:, :-1], made[:, -1]))
+        Y_m = np.concatenate((demand[:, :-1], made[:, -1:]), axis=1)
         net_return = (1 - self.tau_b) * self.marginal_product(self.gamma, made, K_m) + self.relief - self.delta
-        public = self.marginal_product(self.gamma_g, Y_m, np.where(self.gamma_g > 0, K_g, 1.0)) * K_g
         return Production(
             Y_m,
             K_m,
             L_m,
             K_f,
-            r=np.where(small_open, self.world_rate, net_return[:, -1]),
+            r=np.where(self.small_open, self.world_rate, net_return[:, -1]),
             w=self.marginal_product(self.gamma_l, made, L_m)[:, -1],
             p_m=p_m * (Y_m / made) ** (1 / self.epsilon),
-            rents=((1 - self.tau_b) * p_m * public).sum(axis=1),
+            rents=self.rents(p_m, Y_m, K_g),
             tax=self.tax(w, p_m, Y_m, K_m, L_m),
             short_of_capital=capital_left <= 0,
             short_of_labor=labor_left < L_m[:, -1],

@@ -24,7 +24,7 @@ class Prices(NamedTuple):
     def demand(self, c: Array, households: Array | float = 1.0) -> Array:
         """Purchases of each good, over [t, i], by households whose composite consumption adds up to `c`."""
         periods = len(c)
-        return self.per_unit[:periods] * c[:, None] + self.c_min[:periods] * np.reshape(households, (-1, 1))
+        return self.per_unit[:periods] * c[:, None] + self.c_min[:periods] * np.asarray(households)[..., None]
 
 
 class Goods:
@@ -35,7 +35,7 @@ class Goods:
     def prices(self, p_m: Array, tau_c: Array, c_min: Array) -> Prices:
         p_i = np.einsum("im,tm->ti", self.io_matrix, p_m)
         q = (1 + tau_c) * p_i
-        p_tilde = np.prod((q / self.alpha_c) ** self.alpha_c, axis=1)
+        p_tilde = ((q / self.alpha_c) ** self.alpha_c).prod(axis=1)
         return Prices(p_i, tau_c, c_min, p_tilde, (q * c_min).sum(axis=1), self.alpha_c * p_tilde[:, None] / q)
 
     def output_needed(self, C_i: Array) -> Array:

@@ -63,8 +63,10 @@ class Government:
             first = first.sum() * self.sites[0]
         built = (1 - self.p.infra_investment_leakage_rate) * I_g / self.growth
         keep = (1 - self.delta_g) / self.growth
-        stocks = (self.time.stock(K_g, keep, share * built)[0] for K_g, share in zip(first, self.sites.T, strict=True))
-        return np.column_stack(list(stocks))
+        stocks = np.empty(self.sites.shape)
+        for site, share in enumerate(self.sites.T):
+            stocks[:, site] = self.time.stock(first[site], keep, share * built)[0]
+        return stocks
 
     def interest_rate(self, r: Array, debt_ratio: Array) -> Array:
         p, now = self.p, self.time.now

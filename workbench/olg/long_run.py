@@ -18,7 +18,8 @@ def first_guess(economy: Economy) -> Guess:
     r = np.where(firms.zeta_K == 1, firms.world_rate, rates.compounded(p, 0.06))
     w = firms.wage_at(r)
     w = np.clip(np.nan_to_num(w, nan=1.0), 0.1 * firms.Z[:, -1], 10 * firms.Z[:, -1])
-    Y = w * p.ltilde / 3 * economy.households.effective.sum() / (1 - p.gamma[-1])
+    labor = economy.households.effective.sum(axis=1)
+    Y = w * p.ltilde / 3 * labor.sum() / (1 - p.gamma[-1])
     guess = {
         "r_p": r,
         "r": r,
@@ -27,12 +28,12 @@ def first_guess(economy: Economy) -> Guess:
         "p_m": firms.Z[:, -1:] / firms.Z,
         "TR": economy.government.plan(Y).TR,
         "D": Y * (0.0 if p.budget_balance else p.debt_ratio_ss),
-        "BQ": 0.1 * Y[:, None] * p.lambdas,
+        "BQ": 0.15 * Y[:, None] * labor / labor.sum(),
     }
     if givens.factor is None:
         guess["factor"] = p.mean_income_data / Y
     if givens.theta is None:
-        guess["theta"] = np.full((1, p.J), 0.1 * p.ltilde)
+        guess["theta"] = 0.15 * p.ltilde * np.sqrt(labor / p.lambdas)
     if economy.government.moves_a_tax:
         guess["tax_shift"] = np.zeros(1)
     choices = economy.households.choices

@@ -37,7 +37,7 @@ def add_up(payments: Iterable[Payment], out: Array) -> Array:
     same_at_all_ages = np.zeros((periods, 1, out.shape[2]))
     by_age = []
     for share, amount in payments:
-        if not amount.any():
+        if not np.count_nonzero(amount):
             continue
         if share.shape[1] == 1:
             same_at_all_ages += hold(share, periods) * hold(amount, periods)[:, None, :]

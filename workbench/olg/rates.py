@@ -3,9 +3,9 @@
 import functools
 
 import numpy as np
-from scipy.optimize import brentq
 
 from workbench.numerics.arrays import Array, hold
+from workbench.numerics.roots import bisected
 from workbench.olg.parameters import Parameters
 
 
@@ -52,5 +52,5 @@ def ellipse(frisch: float, ltilde: float) -> tuple[float, float]:
         scale = (shape @ target) / (shape @ shape)
         return scale, (scale * shape - target) @ slope / np.linalg.norm(slope)
 
-    upsilon = brentq(lambda value: fit(value)[1], 1 + 1e-6, 2 + 1 / frisch, xtol=1e-14)
+    upsilon = bisected(lambda value: fit(value)[1], 1 + 1e-6, 2 + 1 / frisch)
     return float(fit(upsilon)[0]), upsilon

@@ -1,6 +1,8 @@
 """Arrays into labelled datasets."""
 
+import functools
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,6 +11,7 @@ from workbench.numerics.arrays import Array
 from workbench.olg.parameters import Parameters
 from workbench.olg.parameters.axes import Axes
 from workbench.olg.variables import COORDINATES, TIMELESS, VARIABLES
+from workbench.runs.datasets import dataset, variable
 
 
 def labelled(p: Parameters, values: Mapping[str, Array], periods: range | None = None) -> xr.Dataset:
@@ -18,11 +21,16 @@ def labelled(p: Parameters, values: Mapping[str, Array], periods: range | None =
         dims, long_name, units = VARIABLES[name]
         value = values[name]
         if name not in TIMELESS or value.ndim > len(dims):
-            dims, value = ("t" + dims, value) if periods else (dims, np.asarray(value[0]))
-        variables[name] = xr.Variable(tuple(dims), value, {"long_name": long_name, "units": units}, fastpath=True)
-    axes, used = Axes(vars(p)), {str(dim) for variable in variables.values() for dim in variable.dims}
+            dims, value = ("t" + dims, value) if periods else (dims, value[0])
+        variables[name] = variable(tuple(dims), value, {"long_name": long_name, "units": units})
+    axes, used = Axes(vars(p)), {str(dim) for made in variables.values() for dim in made.dims}
     labels = {dim: axes.labels(dim) for dim in used}
     if periods:
         labels["t"] = axes.labels("t", periods.stop)[periods.start :]
-    coords = {dim: (dim, labels[dim], about) for dim, about in COORDINATES.items() if dim in used}
-    return xr.Dataset(variables, coords)
+    return dataset(variables, _coordinates(tuple((dim, *labels[dim].tolist()) for dim in COORDINATES if dim in used)))
+
+
+@functools.lru_cache(maxsize=32)
+def _coordinates(axes: tuple[tuple[Any, ...], ...]) -> xr.Coordinates:
+    """From each dimension's name followed by its labels. Indexes are slow to build, and most runs share theirs."""
+    return xr.Coordinates({dim: (dim, np.array(labels), COORDINATES[dim]) for dim, *labels in axes})

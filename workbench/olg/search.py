@@ -25,7 +25,7 @@ GENERAL_ADVICE = "Try a smaller change from an economy that solves, or a lower d
 _FULL_ACCURACY = 1e-15
 _STAGES = {"steady": "steady state", "path": "transition path"}
 _SCHEMES = {
-    "steady": Scheme(tolerance=1e-12, max_iterations=400, damping=0.5, memory=12),
+    "steady": Scheme(tolerance=1e-12, max_iterations=400, damping=0.5, memory=12, mixing=1.0),
     "path": Scheme(tolerance=5e-10, max_iterations=250, damping=0.5, memory=30, patience=40),
 }
 _ROUGH: dict[str, Any] = {"tolerance": 1e-5, "max_iterations": 60, "patience": 15}

@@ -23,6 +23,7 @@ from workbench.olg.timeline import Path
 Guess = dict[str, Array]
 """The solver's unknowns by name, each with time as its first axis."""
 _ONE = np.ones((1, 1, 1))
+_NO_DETAILS = blank_details()
 
 
 class Totals(NamedTuple):
@@ -131,7 +132,7 @@ class HouseholdSector:
                 profile * start.wealth_ratio * guess["Y"][0] / self.population.savers_before.wealth(profile)
             )
         self.first_wealth[:, 1:] = self.saved_before[:, :-1]
-        self.problem = Problem(self.tastes, self.code, market, self.first_wealth, self.choices, blank_details())
+        self.problem = Problem(self.tastes, self.code, market, self.first_wealth, self.choices, _NO_DETAILS)
         if (birth := solve_lives(self.problem, self.time.births, accuracy)) is not None:
             raise Infeasible(self._why_no_plan(birth))
         return self._totals(guess)
@@ -201,7 +202,7 @@ class HouseholdSector:
 
     def _outlay(self, name: str) -> Array:
         share, amount = (hold(part, self.time.T) for part in self.payments[name])
-        if not amount.any():
+        if not np.count_nonzero(amount):
             return np.zeros(self.time.T)
         if amount.shape[1] == 1:
             return self.population.total(share) * amount[:, 0]

@@ -87,5 +87,5 @@ class Steady(Path):
         return series
 
     def stock(self, first: float, keep: Array, inflow: Array) -> tuple[Array, Array]:
-        level = inflow / (1 - keep) if inflow.any() else inflow
+        level = inflow / (1 - keep) if inflow[0] else inflow
         return level, level

@@ -21,7 +21,8 @@ class Unknowns:
         self.places = {name: slice(end - example[name].size, end) for name, end in zip(names, ends, strict=True)}
         self.shapes = {name: example[name].shape for name in names}
         per_year = 1 / rates.period_years(p)
-        self.scales = {"r": 5 * per_year, "r_p": 5 * per_year, "TR": 3.0, "tax_shift": 3.0, "D": 0.2 / per_year}
+        scales = {"r": 5 * per_year, "r_p": 5 * per_year, "TR": 3.0, "tax_shift": 3.0, "D": 0.2 / per_year}
+        self.scales = np.repeat([scales.get(name, 1.0) for name in names], np.diff(ends, prepend=0))
         self.bequest_unit = _SMALL_BEQUEST * p.lambdas
 
     def pack(self, guess: Guess) -> Array:
@@ -34,13 +35,14 @@ class Unknowns:
                 value = value / guess["Y"]
             elif name == "BQ":
                 value = np.arcsinh(value / (guess["Y"][:, None] * self.bequest_unit))
-            parts.append(value.ravel() * self.scales.get(name, 1.0))
-        return np.concatenate(parts)
+            parts.append(value.ravel())
+        return np.concatenate(parts) * self.scales
 
     def unpack(self, vector: Array) -> Guess:
         guess: Guess = {}
+        unscaled = vector / self.scales
         for name, place in self.places.items():
-            value = vector[place].reshape(self.shapes[name]) / self.scales.get(name, 1.0)
+            value = unscaled[place].reshape(self.shapes[name])
             if name in _POSITIVE:
                 value = np.exp(value)
             elif name in ("TR", "D"):

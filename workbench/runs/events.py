@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
+from workbench.runs.datasets import dataset, variable
+
 
 @dataclass(frozen=True)
 class Iteration:
@@ -43,10 +45,8 @@ class Recorder:
     def history(self) -> xr.Dataset:
         """The `convergence` group of a result."""
         about = {"long_name": "Distance from equilibrium", "units": "1"}
-        return xr.Dataset(
-            {"distance": ("iteration", np.array(self.distances, dtype=float), about)},
-            coords={
-                "iteration": ("iteration", np.arange(1, len(self.stages) + 1), {"long_name": "Iteration"}),
-                "stage": ("iteration", np.array(self.stages, dtype=str), {"long_name": "Stage"}),
-            },
-        )
+        labels = {
+            "iteration": variable(("iteration",), np.arange(1, len(self.stages) + 1), {"long_name": "Iteration"}),
+            "stage": variable(("iteration",), np.array(self.stages, dtype=str), {"long_name": "Stage"}),
+        }
+        return dataset({"distance": variable(("iteration",), self.distances, about)}, xr.Coordinates(labels))

@@ -10,6 +10,7 @@ import pydantic
 import xarray as xr
 
 from workbench.files.names import folded
+from workbench.runs.datasets import dataset, variable
 from workbench.runs.errors import ParameterError, WorkbenchError, suggestion
 
 
@@ -100,9 +101,10 @@ class Declared(pydantic.BaseModel):
     @classmethod
     def about(cls, name: str) -> About:
         """A parameter's title, description, range and dimensions."""
-        if name not in cls.model_fields:
-            raise ParameterError(f"There is no parameter called {name!r}.{suggestion(name, cls.model_fields)}")
-        return cls.model_fields[name].metadata[-1]
+        fields = cls.__pydantic_fields__
+        if name not in fields:
+            raise ParameterError(f"There is no parameter called {name!r}.{suggestion(name, fields)}")
+        return fields[name].metadata[-1]
 
     @classmethod
     def from_run(cls, run: xr.DataTree) -> Self:
@@ -116,9 +118,9 @@ class Declared(pydantic.BaseModel):
 
     def to_dataset(self) -> xr.Dataset:
         """Every parameter as a variable: the `parameters` group of a result."""
-        return xr.Dataset(
+        return dataset(
             {
-                name: xr.Variable(self._stored_dims(name), np.asarray(value), {"long_name": self.about(name).title})
+                name: variable(self._stored_dims(name), value, {"long_name": self.about(name).title})
                 for name, value in self
                 if value is not None
             }

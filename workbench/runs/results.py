@@ -6,6 +6,7 @@ from typing import Any
 import xarray as xr
 
 from workbench._version import __version__
+from workbench.runs.datasets import tree
 from workbench.runs.errors import ParameterError, warn
 
 
@@ -14,7 +15,7 @@ def assemble(model: str, groups: Mapping[str, xr.Dataset], notes: Sequence[str],
     for note in notes:
         warn(note)
     attrs = {"model": model, "workbench_version": __version__, **about, "warnings": "\n".join(notes)}
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups})
+    return tree(groups, attrs)
 
 
 def require_run(run: object, role: str, model: str = "olg") -> xr.DataTree:

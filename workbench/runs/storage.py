@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from workbench.files.atomic import replacing
+from workbench.files.netcdf import netcdf_bytes
 from workbench.runs.errors import FileError, ParameterError
 
 FORMAT_VERSION = 1
@@ -23,8 +24,7 @@ def save(run: xr.DataTree | xr.Dataset, path: str | os.PathLike[str]) -> None:
     stamped.attrs = {**run.attrs, _VERSION_KEY: FORMAT_VERSION}
     with replacing(path) as draft:
         try:
-            # HDF5 does not survive a full disk, so it writes to memory and Python writes the file.
-            content = stamped.to_netcdf(engine="h5netcdf")
+            content = netcdf_bytes(stamped)
         except (TypeError, ValueError) as problem:
             raise FileError(f"Cannot write {path}: the result holds something NetCDF cannot: {problem}") from problem
         draft.write_bytes(content)

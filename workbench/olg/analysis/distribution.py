@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy.special import boxcox, inv_boxcox
 
 from workbench.numerics.arrays import Array
 from workbench.numerics.distributions import Distribution
@@ -89,11 +89,11 @@ def _equivalent(p: Parameters, time: Path, before: _Lives, after: _Lives, scale_
 
     def utility(life: _Lives) -> Array:
         leisure = chi_n * b_ellipse * np.maximum(1 - (life.n / p.ltilde) ** upsilon, 0) ** (1 / upsilon)
-        return boxcox(life.c, power) + leisure + motive * boxcox(estate(life), power)
+        return scipy.special.boxcox(life.c, power) + leisure + motive * scipy.special.boxcox(estate(life), power)
 
     gain = (weight * (utility(after) - utility(before))).sum(axis=1)
     scaled = (weight * (before.c**power + scale_bequests * motive * estate(before) ** power)).sum(axis=1)
-    return 100 * (inv_boxcox(gain / scaled, power) - 1)
+    return 100 * (scipy.special.inv_boxcox(gain / scaled, power) - 1)
 
 
 def welfare(base: xr.DataTree, reform: xr.DataTree, scale_bequests: bool = False) -> xr.DataTree:

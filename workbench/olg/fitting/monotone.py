@@ -1,8 +1,7 @@
 """Fitting the spline forms: penalised least squares, with levels that never fall as income rises."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.optimize import lsq_linear, nnls
+import scipy
 
 from workbench.numerics.arrays import Array
 from workbench.numerics.splines import bump, log_position
@@ -25,13 +24,13 @@ def _rising_levels(basis: Array, rate: Array, weight: Array, rises: Array) -> Ar
     weighted = basis * weight[:, None]
     factor = np.linalg.cholesky(np.einsum("na,nb", weighted, basis) + _SMOOTHING * rises.T @ rises)
     # Measured down from the ceiling, every constraint is homogeneous.
-    constraints = solve_triangular(factor, np.vstack((rises, -np.eye(basis.shape[1])[-1:])).T, lower=True)
-    pull = solve_triangular(factor, np.einsum("na,n", weighted, rate - CEILING), lower=True)
-    multipliers, claimed = nnls(constraints, -pull, maxiter=100 * len(rises))
+    constraints = scipy.linalg.solve_triangular(factor, np.vstack((rises, -np.eye(basis.shape[1])[-1:])).T, lower=True)
+    pull = scipy.linalg.solve_triangular(factor, np.einsum("na,n", weighted, rate - CEILING), lower=True)
+    multipliers, claimed = scipy.optimize.nnls(constraints, -pull, maxiter=100 * len(rises))
     if abs(np.linalg.norm(pull + constraints @ multipliers) - claimed) > 1e-11:
         # Where the data are flat, `nnls` can return a wrong point with the right residual. This is slower, and sure.
-        multipliers = lsq_linear(constraints, -pull, (0, np.inf), "bvls", tol=1e-13).x
-    return CEILING + solve_triangular(factor.T, pull + constraints @ multipliers)
+        multipliers = scipy.optimize.lsq_linear(constraints, -pull, (0, np.inf), "bvls", tol=1e-13).x
+    return CEILING + scipy.linalg.solve_triangular(factor.T, pull + constraints @ multipliers)
 
 
 def fit_spline(form: str, X: Array, Y: Array, rate: Array, weight: Array, mean_income: float) -> Array:

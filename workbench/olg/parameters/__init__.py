@@ -126,7 +126,8 @@ class Parameters(Declaration):
 
     def _stored_dims(self, name: str) -> tuple[str, ...]:
         """Time axes differ in length, so each length is a dimension of its own."""
-        value = getattr(self, name)
+        if isinstance(value := getattr(self, name), float | int | str):
+            return ()
         dims = {"industry_names": "m", "good_names": "i"}.get(name, self.about(name).dims)
         return tuple(f"t{len(value)}" if dim == "t" else dim for dim in dims)
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 import xarray as xr
-from scipy.optimize import brentq
 
 from workbench.files.names import folded
 from workbench.files.spreadsheets import is_table, read_table
@@ -106,7 +106,7 @@ def stable_population(births: Array, mortality: Array, immigration: Array, lambd
     lowest = max(immigration.max(), 0.0) + 0.05
     if not births.any() or excess(lowest) < 0:
         raise ParameterError("fertility is zero or nearly, so the population has no steady state.")
-    factor = brentq(excess, lowest, 4.0, xtol=1e-15, rtol=1e-15)
+    factor = scipy.optimize.brentq(excess, lowest, 4.0, xtol=1e-15, rtol=1e-15)
     return shape(factor) / shape(factor).sum(), factor - 1
 
 

@@ -12,7 +12,7 @@ BENEFIT_RATES = {"Defined Benefits": "alpha_db", "Notional Defined Contribution"
 
 def first_retired(p: Parameters) -> np.ndarray:
     """The index `R` of the first age that is paid, by period."""
-    return np.round((p.retirement_age - p.starting_age) / rates.period_years(p)).astype(int) - 1
+    return np.rint((p.retirement_age - p.starting_age) / rates.period_years(p)).astype(int) - 1
 
 
 def periods_averaged(p: Parameters) -> int:
@@ -32,10 +32,10 @@ def replacement_rates(p: Parameters, earnings: Array, w: float, factor: float) -
     """
     to_monthly = factor * rates.period_years(p) / 12
     best = np.sort(earnings[: first_retired(p)[-1]], axis=0)[-max(periods_averaged(p) - 1, 1) :]
-    aime = best.mean(axis=0) * to_monthly
+    aime = best.sum(axis=0) * (to_monthly / len(best))
     pia = (
         p.PIA_rate_bkt_1 * np.minimum(aime, p.AIME_bkt_1)
-        + p.PIA_rate_bkt_2 * np.clip(aime - p.AIME_bkt_1, 0, p.AIME_bkt_2 - p.AIME_bkt_1)
+        + p.PIA_rate_bkt_2 * np.maximum(np.minimum(aime, p.AIME_bkt_2) - p.AIME_bkt_1, 0)
         + p.PIA_rate_bkt_3 * np.maximum(aime - p.AIME_bkt_2, 0)
     )
-    return np.clip(pia, p.PIA_minpayment, p.PIA_maxpayment) / (to_monthly * w)
+    return np.minimum(np.maximum(pia, p.PIA_minpayment), p.PIA_maxpayment) / (to_monthly * w)

@@ -1,0 +1,67 @@
+"""The direct writer against xarray's, read by two independent libraries."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from workbench import load, save
+from workbench.files.netcdf import netcdf_bytes
+
+PLAIN = xr.Dataset(
+    {
+        "cube": (("a", "bare", "name"), np.arange(12.0).reshape(2, 3, 2), {"units": "%", "count": 3, "share": 0.5}),
+        "gaps": ("a", np.array([np.nan, np.inf], dtype="f4")),
+        "solved": ("a", [True, False]),
+        "reason": ("a", ["", "Côte <b>"], {"empty": ""}),
+        "word": "text",
+        "flag": True,
+        "count": np.uint8(3),
+    },
+    {"a": [2025, 2026], "name": ["x", "é"], "stage": ("a", ["p", "q"]), "scalar": 1.5, "alone": ("other", [1, 2])},
+    {"model": "olg", "warnings": "", "seed": 4},
+)
+UNUSUAL = {
+    "dates": xr.Dataset({"x": ("day", [1.0, 2.0])}, {"day": pd.date_range("2030", periods=2)}),
+    "spaces": xr.Dataset({"a b": ("c d", [1.0])}),
+    "empty": xr.Dataset({"x": ("none", np.zeros(0))}),
+    "lists": xr.Dataset(attrs={"years": np.array([1, 2])}),
+}
+
+
+def reread(content, folder, engine):
+    (folder / "file.nc").write_bytes(content)
+    with xr.open_datatree(folder / "file.nc", engine=engine) as opened:
+        return opened.load()
+
+
+@pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])
+@pytest.mark.parametrize("kind", ["plain", "run", "inherited", *UNUSUAL])
+def test_reads_back_as_xarrays_own_file_does(kind, engine, reform, tmp_path):
+    tree = {
+        "plain": xr.DataTree.from_dict({"one": PLAIN, "two/deeper": PLAIN.isel(a=[0])}),
+        "run": reform,
+        "inherited": xr.DataTree.from_dict({"/": PLAIN, "child": xr.Dataset({"y": ("a", [1, 2])})}),
+        **{name: xr.DataTree(data) for name, data in UNUSUAL.items()},
+    }[kind]
+    ours, theirs = (reread(made, tmp_path, engine) for made in (netcdf_bytes(tree), tree.to_netcdf(engine="h5netcdf")))
+    xr.testing.assert_identical(ours, theirs)
+    xr.testing.assert_identical(ours, tree)
+    for node in theirs.subtree:
+        assert list(ours[node.path].data_vars) == list(node.data_vars)
+        assert {name: x.dtype for name, x in ours[node.path].variables.items()} == {
+            name: x.dtype for name, x in node.variables.items()
+        }
+
+
+def test_a_request_for_compression_is_honoured():
+    data = xr.Dataset({"x": ("n", np.zeros(100_000))})
+    data["x"].encoding["zlib"] = True
+    assert len(netcdf_bytes(xr.DataTree(data))) < 100_000
+
+
+@pytest.mark.parametrize("engine", ["h5netcdf", "netcdf4"])
+def test_other_programs_can_add_to_a_saved_file(engine, tmp_path):
+    save(PLAIN, tmp_path / "file.nc")
+    xr.Dataset({"more": ("a", [5, 6])}).to_netcdf(tmp_path / "file.nc", mode="a", engine=engine)
+    xr.testing.assert_identical(load(tmp_path / "file.nc").to_dataset(), PLAIN.assign(more=("a", [5, 6])))
