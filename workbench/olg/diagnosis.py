@@ -1,9 +1,11 @@
 """Putting a failed or doubtful solve into words."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from workbench.numerics.arrays import Array
 from workbench.olg.economy import Economy, Round
@@ -12,12 +14,36 @@ from workbench.olg.parameters.axes import Axes, year_ranges
 from workbench.olg.pensions.rules import BENEFIT_RATES
 from workbench.olg.rates import period_years
 from workbench.olg.variables import VARIABLES
+from workbench.runs.errors import SolveError
 
+STAGES = {"steady": "steady state", "path": "transition path"}
 ARRIVAL_TOLERANCE = 1e-3
 """The path has reached the steady state if its last period is this close, relative to GDP or the variable itself."""
 _NOTABLE_GAP = 1e-3
 _EXPLOSIVE_DEBT = 6.0
 """Years of GDP."""
+
+
+@dataclass
+class Failure(Exception):
+    """A search that found no equilibrium, which the solver may follow with another."""
+
+    cause: str | None
+    """What in the economy stands in the way, if that is known."""
+    account: str = ""
+    obstacle: str | None = None
+    distance: float = 0.0
+    """How close it came."""
+
+    def error(self, stage: str, history: xr.Dataset, own_algorithm: bool) -> SolveError:
+        parts = [f"No {STAGES[stage]} was found.", self.cause, self.account]
+        if self.obstacle:
+            parts.append(f"On the way, {self.obstacle}.")
+        if own_algorithm:
+            parts.append("The default method, damping and max_iterations may do better.")
+        elif not (self.cause or self.obstacle):
+            parts.append("Try a smaller change from an economy that solves.")
+        return SolveError(" ".join(filter(None, parts)), stage, history)
 
 
 def during(economy: Economy, chosen: Array | np.ndarray) -> str:
@@ -52,11 +78,15 @@ def economic_cause(economy: Economy, closest: Round) -> str | None:
             f"Consumer industries need almost all the labor there is{during(economy, made.short_of_labor)}, leaving "
             "none for the last industry. Lower c_min or transfers, or give the last industry more weight in io_matrix."
         )
-    if economy.government.moves_a_tax and (shift := closest.implied["tax_shift"]).max() > 0.3:
-        return (
-            f"The {p.closure.replace('_', ' ')} cannot raise enough{during(economy, shift > 0.3)}: even "
-            f"{shift.max():.0%} more on its rates leaves a deficit. Cut spending, or close the gap more slowly (rho_G)."
-        )
+    if economy.government.moves_a_tax:
+        shift, unfunded = closest.guess["tax_shift"], closest.budget.unfunded / Y
+        if (short := (closest.implied["tax_shift"] > 0.3) & (unfunded > 1e-3)).any():
+            worst = (unfunded * short).argmax()
+            return (
+                f"The {p.closure.replace('_', ' ')} cannot raise enough{during(economy, short)}: the closest guess adds "
+                f"{100 * shift[worst]:.0f} points to its rates and is still {unfunded[worst]:.1%} of GDP short. Cut "
+                f"spending, or {'lower debt_ratio_ss' if len(shift) == 1 else 'close the gap more slowly (rho_G)'}."
+            )
     transfers = closest.budget.spending.TR / Y
     if transfers.min() < -0.05:
         return (
@@ -64,6 +94,35 @@ def economic_cause(economy: Economy, closest: Round) -> str | None:
             "Raise taxes, cut spending, or change the closure rule or debt_ratio_ss."
         )
     return None
+
+
+def weak_tax(p: Parameters, share: float, when: str) -> str | None:
+    """`share` is what a rise in the closure rule's tax brings in, over what it would if nobody reacted."""
+    if share > 0.3:
+        return None
+    return (
+        f"The {p.closure.replace('_', ' ')} is near the top of its Laffer curve{when}, so it cannot steer debt: people "
+        f"react so much that a rise closes only {max(share, 0):.0%} as much of the gap as it otherwise would. Lower "
+        "debt_ratio_ss or spending, or choose another closure."
+    )
+
+
+def late_start(p: Parameters, latest: Round, start: int) -> str:
+    """`latest` is the equilibrium when the closure rule starts in period `start`, and a later start found none."""
+    year, (D, Y) = Axes(vars(p)).labels("t")[start], (latest.guess[name][start] for name in ("D", "Y"))
+    debt, tax = D / Y * period_years(p), p.closure.replace("_", " ")
+    found = f"debt reaches {debt:.0%}" if debt > 0 else f"surpluses pile up to {-debt:.0%}"
+    found += f" of a year's GDP by {year:g}"
+    if debt < 0:
+        found += f", or {-D / latest.production.K_m[start].sum():.0%} of all capital"
+    elif "tax_shift" in latest.guess:
+        found += f" and the {tax} must rise by {100 * latest.guess['tax_shift'][start]:.0f} points"
+    exploding = 2 * abs(latest.guess["D"][0]) < D
+    lead = "Debt explodes before the closure rule starts" if exploding else "The closure rule starts too late"
+    return (
+        f"{lead}: the search converges with tG1={start}, when {found}, but not with a later "
+        "start. Lower tG1, or bring spending and revenue closer together."
+    )
 
 
 def _places(years: np.ndarray, chosen: Mapping[str, Any]) -> str:

@@ -31,3 +31,5 @@ class Givens:
     start: Start | None = None
     long_run: dict[str, Array] | None = None
     """The unknowns in the steady state, which households expect from period `T` on."""
+    stay_gradual: bool = False
+    """Whether the closure rule keeps its speed `rho_G` after `tG2`."""

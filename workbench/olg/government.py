@@ -33,7 +33,7 @@ class Government:
         self.closure = "transfers" if p.budget_balance else p.closure
         self.moves_a_tax = self.closure in ("consumption_tax", "income_tax")
         self.closing = (time.clock >= p.tG1) | p.budget_balance
-        self.speed = self.exact_speed = np.where(time.clock >= p.tG2, 1.0, p.rho_G)
+        self.speed = np.where((time.clock < p.tG2) | givens.stay_gradual, p.rho_G, 1.0)
         self.aid = time.now(p.alpha_FA)
         self.delta_g = float(rates.worn_out(p, p.delta_g_annual))
         unit = self.plan(np.ones(time.T))

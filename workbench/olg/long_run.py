@@ -3,6 +3,7 @@
 import numpy as np
 
 from workbench.olg import rates
+from workbench.olg.diagnosis import Failure
 from workbench.olg.economy import Economy
 from workbench.olg.givens import Givens
 from workbench.olg.parameters import Parameters
@@ -11,11 +12,14 @@ from workbench.olg.sector import Guess
 from workbench.olg.timeline import Steady
 from workbench.runs.events import Recorder
 
+_RETURNS = (0.06, 0.06, 0.15, 0.03)
+"""The yearly return in each first guess. All but the first are fallbacks, and take cautious steps."""
 
-def first_guess(economy: Economy) -> Guess:
-    """An ordinary economy: a 6% yearly return, and people who work a third of their time."""
+
+def first_guess(economy: Economy, yearly_return: float) -> Guess:
+    """An ordinary economy, whose people work a third of their time."""
     p, firms, givens = economy.p, economy.firms, economy.givens
-    r = np.where(firms.zeta_K == 1, firms.world_rate, rates.compounded(p, 0.06))
+    r = np.where(firms.zeta_K == 1, firms.world_rate, rates.compounded(p, yearly_return))
     w = firms.wage_at(r)
     w = np.clip(np.nan_to_num(w, nan=1.0), 0.1 * firms.Z[:, -1], 10 * firms.Z[:, -1])
     labor = economy.households.effective.sum(axis=1)
@@ -42,5 +46,13 @@ def first_guess(economy: Economy) -> Guess:
 
 
 def find_steady_state(p: Parameters, givens: Givens, options: Options, recorder: Recorder) -> Equilibrium:
-    economy = Economy(p, Steady(p.S), givens)
-    return Search(economy, "steady", options, recorder).run(first_guess(economy))
+    """The equilibrium, or the `Failure` that came closest."""
+    failures: list[Failure] = []
+    for yearly_return in _RETURNS if options.may_fall_back else _RETURNS[:1]:
+        economy = Economy(p, Steady(p.S), givens)
+        try:
+            guess = first_guess(economy, yearly_return)
+            return Search(economy, "steady", options, recorder).run(guess, cautiously=bool(failures))
+        except Failure as failure:
+            failures.append(failure)
+    raise min(failures, key=lambda failure: failure.distance)

@@ -1,6 +1,7 @@
 """The search for an equilibrium on one timeline, and the checks it must pass."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
@@ -9,26 +10,26 @@ import numpy as np
 from workbench.numerics.arrays import Array
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint, Scheme, fixed_point
 from workbench.olg.accounts import accounts
-from workbench.olg.diagnosis import during, economic_cause
+from workbench.olg.diagnosis import Failure, during, economic_cause, weak_tax
 from workbench.olg.economy import Economy, Round
 from workbench.olg.lifetimes import Choices, Details
 from workbench.olg.results import labelled
 from workbench.olg.sector import Guess
 from workbench.olg.unknowns import Unknowns
-from workbench.runs.errors import ParameterError, SolveError
+from workbench.runs.errors import ParameterError
 from workbench.runs.events import Recorder
 from workbench.runs.parameters import check_choice
 
 Method = Literal["anderson", "damped"]
 HOUSEHOLD_TOLERANCE = 1e-11
-GENERAL_ADVICE = "Try a smaller change from an economy that solves, or a lower damping such as 0.1."
 _FULL_ACCURACY = 1e-15
-_STAGES = {"steady": "steady state", "path": "transition path"}
+_NUDGE = 1e-3
 _SCHEMES = {
     "steady": Scheme(tolerance=1e-12, max_iterations=400, damping=0.5, memory=12, mixing=1.0),
     "path": Scheme(tolerance=5e-10, max_iterations=250, damping=0.5, memory=30, patience=40),
 }
 _ROUGH: dict[str, Any] = {"tolerance": 1e-5, "max_iterations": 60, "patience": 15}
+_CAUTIOUS: dict[str, Any] = {"damping": 0.15, "mixing": 0.3, "longest_step": 0.2, "patience": 30}
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ class Options:
         count = self.max_iterations
         if count is not None and not (isinstance(count, int | np.integer) and count > 0):
             raise ParameterError(f"max_iterations must be a positive whole number, but is {count!r}.")
+
+    @property
+    def may_fall_back(self) -> bool:
+        """A user who chooses an algorithm gets that one alone."""
+        return self == Options()
 
     def scheme(self, stage: str) -> Scheme:
         scheme = _SCHEMES[stage]
@@ -68,22 +74,23 @@ class Search:
     latest: Round
 
     def __init__(self, economy: Economy, stage: str, options: Options, recorder: Recorder) -> None:
-        self.economy, self.stage, self.options, self.recorder = economy, stage, options, recorder
+        self.economy, self.stage, self.recorder = economy, stage, recorder
         self.scheme = options.scheme(stage)
         if economy.households.claims is not None:
             # An error in a pension claim is an error in a household's own budget, which is held to a higher standard.
             self.scheme = replace(self.scheme, tolerance=min(self.scheme.tolerance, 3 * HOUSEHOLD_TOLERANCE))
 
-    def run(self, guess: Guess) -> Equilibrium:
-        """The equilibrium, checked; or a `SolveError`."""
+    def run(self, guess: Guess, cautiously: bool = False) -> Equilibrium:
+        """The equilibrium, checked; or a `Failure`. Cautious steps are slower, but do not overshoot."""
         self.unknowns = Unknowns(self.economy.p, guess)
+        scheme = replace(self.scheme, **_CAUTIOUS) if cautiously else self.scheme
         try:
-            x = fixed_point(self._implied, self.unknowns.pack(guess), self.scheme, self._report)
-        except NoFixedPoint as failure:
-            raise self._error(self._explain(failure)) from None
+            x = fixed_point(self._implied, self.unknowns.pack(guess), scheme, self._report)
+        except NoFixedPoint as stop:
+            raise self._explained(stop) from None
         return self._checked(x)
 
-    def approach(self, guess: Guess) -> Guess | None:
+    def approach(self, guess: Guess) -> Round | None:
         """Close to the equilibrium, as the start of another search; or nothing."""
         self.unknowns = Unknowns(self.economy.p, guess)
         try:
@@ -91,7 +98,7 @@ class Search:
         except NoFixedPoint:
             return None
         made = self.latest.production
-        return None if made.short_of_capital.any() or made.short_of_labor.any() else self.latest.guess
+        return None if made.short_of_capital.any() or made.short_of_labor.any() else self.latest
 
     def _implied(self, x: Array, distance: float) -> Array:
         """Lives are solved a thousand times more exactly than the guess is right."""
@@ -115,15 +122,15 @@ class Search:
             try:
                 self._implied(x, 0.0)
             except Infeasible as problem:
-                raise self._error(f"At the last guess, {problem}.") from None
+                raise Failure(f"At the last guess, {problem}.") from None
             details = economy.households.details()
         if not (error := self._household_error(details)) <= HOUSEHOLD_TOLERANCE:
-            raise self._error(f"The households' conditions are off by {error:.1e} at the prices found.")
+            raise Failure(f"The households' conditions are off by {error:.1e} at the prices found.")
         values = accounts(economy, self.latest, details)
         gap = np.abs(values["resource_constraint_error"].sum(axis=1) - values["population_gap"]) / values["Y"]
         if (wrong := ~(gap <= 1e-7) | self.latest.production.short_of_labor).any():
             fallback = f"Output and its uses differ by {gap.max():.1e} of GDP{during(economy, wrong)}."
-            raise self._error(economic_cause(economy, self.latest) or fallback)
+            raise Failure(economic_cause(economy, self.latest) or fallback)
         return Equilibrium(values, self.latest.guess, economy.households.choices)
 
     @staticmethod
@@ -131,24 +138,18 @@ class Search:
         errors = details.euler_savings, details.euler_labor_leisure, details.budget_error
         return float(np.max([(error.max(), -error.min()) for error in errors]))
 
-    def _explain(self, failure: NoFixedPoint) -> str:
-        parts, cause = [f"The search stopped because {failure}."], None
-        if failure.best is not None:
-            try:
-                gaps = np.abs(self._implied(failure.best, 1e-3) - failure.best)
-                name, period = self.unknowns.locate(int(gaps.argmax()))
+    def _explained(self, stop: NoFixedPoint) -> Failure:
+        failure = Failure(None, f"The search stopped because {stop}.", stop.obstacle, math.inf)
+        if stop.best is not None:
+            with suppress(Infeasible):
+                gaps = self._implied(stop.best, 0.0) - stop.best
+                worst = int(np.abs(gaps).argmax())
+                name, period = self.unknowns.locate(worst)
                 when = "" if period is None else during(self.economy, np.arange(self.economy.time.T) == period)
-                parts.append(f"Furthest from settling was {name}{when}.")
-                cause = economic_cause(self.economy, self.latest)
-            except Infeasible:
-                pass
-        if failure.obstacle:
-            parts.append(f"On the way, {failure.obstacle}.")
-        if self.options != Options():
-            parts.append("The default method, damping and max_iterations may do better.")
-        elif cause is None and failure.obstacle is None:
-            parts.append(GENERAL_ADVICE)
-        return " ".join([cause, *parts] if cause else parts)
-
-    def _error(self, reason: str) -> SolveError:
-        return SolveError(f"No {_STAGES[self.stage]} was found. {reason}", self.stage, self.recorder.history())
+                failure.account += f" Furthest from settling was {name}{when}."
+                failure.cause, failure.distance = economic_cause(self.economy, self.latest), abs(gaps[worst])
+                if name == "tax_shift" and failure.cause is None:
+                    raised = stop.best + _NUDGE * (np.arange(len(gaps)) == worst)
+                    closed = (gaps - self._implied(raised, 0.0) + raised)[worst] / _NUDGE
+                    failure.cause = weak_tax(self.economy.p, closed, when)
+        return failure

@@ -1,11 +1,13 @@
 """The two ways to solve the model."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import xarray as xr
 
 from workbench.olg import baselines
-from workbench.olg.diagnosis import cautions
+from workbench.olg.diagnosis import Failure, cautions
 from workbench.olg.long_run import find_steady_state
 from workbench.olg.parameters import Parameters
 from workbench.olg.results import labelled
@@ -60,12 +62,21 @@ def _run(
             raise ParameterError("The baseline has no path for the reform to start from. Solve it with olg.solve.")
         notes = baselines.overruled(p, baseline)
 
-    steady = find_steady_state(p, baselines.givens_from(p, baseline, "steady"), options, recorder)
+    @contextmanager
+    def reporting(stage: str) -> Iterator[None]:
+        try:
+            yield
+        except Failure as failure:
+            raise failure.error(stage, recorder.history(), not options.may_fall_back) from None
+
+    with reporting("steady"):
+        steady = find_steady_state(p, baselines.givens_from(p, baseline, "steady"), options, recorder)
     groups, path = {"steady": labelled(p, steady.values)}, None
     if with_path:
         start = own_start(p, steady) if baseline is None else baselines.start_from(baseline)
         givens = replace(baselines.givens_from(p, baseline, "path"), start=start)
-        path, _, choices = find_path(p, givens, steady, options, recorder)
+        with reporting("path"):
+            path, _, choices = find_path(p, givens, steady, options, recorder)
         groups["path"] = labelled(p, path, range(p.T))
         later = {name: getattr(choices, name)[p.T :] for name in ("c", "n", "b_sp1")}
         groups["beyond"] = labelled(p, later, range(p.T, len(choices.c)))

@@ -7,16 +7,14 @@ import numpy as np
 
 from workbench.numerics.arrays import hold
 from workbench.olg.demographics import Savers, people
+from workbench.olg.diagnosis import Failure, late_start
 from workbench.olg.economy import Economy
 from workbench.olg.givens import Givens, Start
 from workbench.olg.parameters import Parameters
-from workbench.olg.parameters.axes import Axes
 from workbench.olg.pensions import claims
-from workbench.olg.rates import period_years
-from workbench.olg.search import GENERAL_ADVICE, Equilibrium, Options, Search
+from workbench.olg.search import Equilibrium, Options, Search
 from workbench.olg.sector import Guess
 from workbench.olg.timeline import Path
-from workbench.runs.errors import SolveError
 from workbench.runs.events import Recorder
 
 _ON_TARGET = 5e-9
@@ -50,72 +48,70 @@ def find_path(p: Parameters, givens: Givens, steady: Equilibrium, options: Optio
     long_run |= {"RM": values["RM"], "K_f": values["K_f"]}
     givens = replace(givens, factor=float(values["factor"]), theta=values["theta"], long_run=long_run)
 
-    def searcher(p: Parameters) -> Search:
-        economy = Economy(p, Path(p.T, p.S), givens)
+    gradual = p.closure == "income_tax" and not p.budget_balance
+
+    def searcher(tG1: int = p.tG1, stay_gradual: bool = gradual) -> Search:
+        rule = p if tG1 == p.tG1 else p.replace(tG1=tG1)
+        economy = Economy(rule, Path(p.T, p.S), replace(givens, stay_gradual=stay_gradual))
         for choice, steady_choice in zip(economy.households.choices, steady.choices, strict=True):
             choice[:] = steady_choice
-        if economy.government.closure == "income_tax":
-            economy.government.speed = np.full(p.T, p.rho_G)
         return Search(economy, "path", options, recorder)
 
-    search = searcher(p)
+    search = searcher()
     try:
         found = search.run(first_guess(search.economy, steady))
-    except SolveError as problem:
-        if options != Options() or p.budget_balance:
+    except Failure as failure:
+        if not options.may_fall_back:
             raise
-        search, found = _by_postponing(p, searcher, steady, problem)
-    return _on_exact_target(search, found) if search.economy.government.closure == "income_tax" else found
+        found = _fall_back(p, searcher, steady, failure)
+    return _on_exact_target(p, searcher, found) if gradual else found
 
 
-def _by_postponing(
-    p: Parameters, searcher: Callable[[Parameters], Search], steady: Equilibrium, problem: SolveError
-) -> tuple[Search, Equilibrium]:
+def _fall_back(p: Parameters, searcher: Callable[..., Search], steady: Equilibrium, first: Failure) -> Equilibrium:
+    search = searcher()
+    try:
+        return search.run(first_guess(search.economy, steady), cautiously=True)
+    except Failure as second:
+        closest = min(first, second, key=lambda failure: failure.distance)
+    if p.budget_balance or not p.tG1 or (guess := _by_postponing(p, searcher, steady)) is None:
+        raise closest
+    return searcher().run(guess)
+
+
+def _by_postponing(p: Parameters, searcher: Callable[..., Search], steady: Equilibrium) -> Guess | None:
     """Continuation in `tG1`: most failures come from the debt that builds up before the closure rule starts.
 
     So start the rule at once, and postpone it step by step. If that stalls, it shows how late the rule can start.
     """
-    search = searcher(p.replace(tG1=0))
-    guess = search.approach(first_guess(search.economy, steady)) if p.tG1 else None
-    if guess is None:
-        raise problem from None
+    search = searcher(0)
+    if (latest := search.approach(first_guess(search.economy, steady))) is None:
+        return None
     reached, step = 0, max(p.tG1 // 2, 1)
-    while step:
+    while step and reached < p.tG1:
         start = min(reached + step, p.tG1)
-        search = searcher(p.replace(tG1=start))
-        if (closer := search.approach(guess)) is None:
+        if (closer := searcher(start).approach(latest.guess)) is None:
             step = (start - reached) // 2
-        elif start == p.tG1:
-            return search, search.run(closer)
         else:
-            reached, guess = start, closer
-    year, debt = Axes(vars(p)).labels("t")[reached], guess["D"][reached] / guess["Y"][reached] * period_years(p)
-    piles = f"debt reaches {debt:.0%}" if debt > 0 else f"surpluses pile up to {-debt:.0%}"
-    raise SolveError(
-        f"{str(problem).removesuffix(GENERAL_ADVICE).rstrip()} The closure rule starts too late: the search converges "
-        f"with tG1={reached}, when {piles} of a year's GDP by {year:g}, but not with a later start.",
-        problem.stage,
-        search.recorder.history(),
-    ) from None
+            reached, latest = start, closer
+    if reached < p.tG1:
+        raise Failure(late_start(p, latest, reached))
+    return latest.guess
 
 
-def _on_exact_target(search: Search, gradual: Equilibrium) -> Equilibrium:
+def _on_exact_target(p: Parameters, searcher: Callable[..., Search], gradual: Equilibrium) -> Equilibrium:
     """Hitting the debt target exactly with an income tax can be unstable: a higher rate lowers GDP, and so the target.
 
     Rounding errors after `tG2` would then grow without bound. So the gradual rule is first kept to the end. If the
     economy has settled by `tG2`, that path meets the exact rule too; otherwise it is the guess for one that does.
     """
-    government, p = search.economy.government, search.economy.p
-    government.speed = government.exact_speed
-    Y, D_next = gradual.values["Y"], search.latest.budget.D_next
-    if np.abs(D_next / Y - p.debt_ratio_ss)[p.tG2 :].max(initial=0) < _ON_TARGET:
+    search, values = searcher(stay_gradual=False), gradual.values
+    D_next = (values["D"] + values["new_borrowing"]) / search.economy.population.growth
+    if np.abs(D_next / values["Y"] - p.debt_ratio_ss)[p.tG2 :].max(initial=0) < _ON_TARGET:
         return gradual
     try:
         return search.run(gradual.guess)
-    except SolveError as problem:
-        raise SolveError(
-            f"No transition path was found. From tG2={p.tG2} debt must be exactly on target, and the income tax "
-            f"swings ever wider trying: each rise lowers GDP, and so the target. With tG2={p.T} this economy solves.",
-            problem.stage,
-            problem.history,
+    except Failure:
+        raise Failure(
+            f"From tG2={p.tG2} debt must be exactly on target, and the income tax swings ever wider trying: each rise "
+            f"lowers GDP, and so the target. With tG2={p.T} this economy solves."
         ) from None
