@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import warnings
+from statistics import median
 
 from measure import Report, in_process, peak_megabytes, seconds
 
@@ -20,8 +21,8 @@ def sized(name: str) -> olg.Parameters:
     return p.resize(**{name: 10 * getattr(p, name)}) if name in ("J", "T") else p
 
 
-def command(cache: str) -> float:
-    start, line = time.perf_counter(), [sys.executable, "-m", "workbench", "solve", "--out", cache]
+def command(cache: str, *options: str) -> float:
+    start, line = time.perf_counter(), [sys.executable, "-m", "workbench", "solve", "--out", cache, *options]
     subprocess.run(line, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True, capture_output=True)
     return time.perf_counter() - start
 
@@ -36,7 +37,9 @@ def main() -> None:
             report.add(f"ten times {name}: {what} over the usual", larger[what] / usual[what], "x", at_most=12)
     with tempfile.TemporaryDirectory() as cache:
         report.add("workbench solve, first ever", command(cache), "s", at_most=45)
-        report.add("workbench solve", sorted(command(cache) for _ in range(3))[1], "s", at_most=3)
+        report.add("workbench solve", median(command(cache) for _ in range(7)), "s", at_most=3)
+        reform = "--reform", "cit_rate=0.35"
+        report.add("workbench solve, with a reform", median(command(cache, *reform) for _ in range(7)), "s")
     report.finish()
 
 

@@ -45,12 +45,10 @@ class _Job:
 
     @property
     def solver(self) -> Callable[..., xr.DataTree]:
-        return getattr(getattr(workbench, self.model), _SOLVERS[self.model][self.group])
+        return solver_of(self.p, self.group)
 
     def check(self, over: Mapping[str, Any]) -> None:
         """Refuse at once what would fail in every scenario."""
-        if self.group not in _SOLVERS[self.model]:
-            raise ParameterError(f"group must be {' or '.join(map(repr, _SOLVERS[self.model]))}, not {self.group!r}.")
         known = dict(self.p) if self.model != "dsge" else self.p._replaceable()
         for name in (*over, *(self.reform or ())):
             if name not in known:
@@ -106,6 +104,15 @@ def _model_of(p: Any) -> str:
         if package == "workbench" and model in _SOLVERS and hasattr(p, "to_dataset"):
             return model
     raise ParameterError(f"p must be olg.Parameters, aiyagari.Parameters or a dsge.Model, not a {type(p).__name__}.")
+
+
+def solver_of(p: Any, group: str | None) -> Callable[..., xr.DataTree]:
+    """The quickest solver of `p`'s model whose result has this group, or the model's default group."""
+    model = _model_of(p)
+    solvers = _SOLVERS[model]
+    if group is not None and group not in solvers:
+        raise ParameterError(f"group must be {' or '.join(map(repr, solvers))}, not {group!r}.")
+    return getattr(getattr(workbench, model), solvers[group or next(iter(solvers))])
 
 
 def _finishing(job: _Job, waiting: Mapping[int, Any], processes: int | None, client: Any) -> workers.Finished:

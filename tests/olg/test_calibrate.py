@@ -35,6 +35,12 @@ def test_revenue_neutral_swap(base):
     assert steady["total_tax_revenue"].item() == pytest.approx(base["steady"]["total_tax_revenue"].item(), rel=2e-8)
 
 
+def test_revenue_neutral_over_a_budget_window(base):
+    swap = olg.calibrate(small(cit_rate=0.0), base, years=10, tau_c=("total_tax_revenue", base))
+    before, after = (olg.levels(run)["total_tax_revenue"][:5].sum().item() for run in (base, olg.solve(swap, base)))
+    assert after == pytest.approx(before, rel=2e-8)
+
+
 def test_target_out_of_reach(base):
     with pytest.raises(SolveError, match="cit_rate was found that hits total_tax_revenue/Y: the closest"):
         olg.calibrate(small(), base, cit_rate=("total_tax_revenue/Y", 0.9))
@@ -48,6 +54,8 @@ def test_target_out_of_reach(base):
         ({"sigma": 3}, "a target and its value"),
         ({"sigma": ("K/GDP", 3)}, "A target is"),
         ({"sigma": ("hours", 3)}, "for each s"),
+        ({"chi_n": ("hours", [0.3] * 40), "years": 10}, "steady-state target"),
+        ({"tau_c": ("Y", 1), "years": 0}, "years must be"),
         ({"chi_n": ("hours", [0.3])}, "needs 40"),
         ({"chi_b": ("wealth_shares", [40, 60])}, "sum to 1"),
     ],

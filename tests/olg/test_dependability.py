@@ -60,3 +60,10 @@ def test_fallbacks_find_the_same_path(base, monkeypatch, failures):
 def test_an_income_tax_at_the_top_of_its_laffer_curve_is_named():
     with pytest.raises(SolveError, match="income tax is near the top of its Laffer curve"):
         quietly(olg.solve, economy(208), max_iterations=40)
+
+
+def test_negative_returns_at_the_kink_of_a_tax_function():
+    assert_audit_passes(quietly(olg.solve, economy(244)))
+    with pytest.raises(SolveError, match=r"negative return .* HSV tax function"):
+        quietly(olg.solve, economy(291))
+    assert_audit_passes(quietly(olg.solve, quietly(olg.Parameters, **drawn(291) | {"tax_func_type": "DEP_totalinc"})))

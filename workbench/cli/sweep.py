@@ -83,28 +83,26 @@ def sweep(
 ) -> None:
     """Solve a model over a grid or a random sample of parameters. Run it again to resume."""
     import workbench
+    from workbench.sweeps import solver_of
 
-    changes, baseline = assignments(settings or []), None
+    changes, group = assignments(settings or []), "path" if path else None
     p: Any
     if model is Model.olg:
         p = workbench.olg.Parameters().with_files(*files or [], **changes)
-        solver: Any = workbench.olg.solve if path else workbench.olg.steady_state
     elif files:
         raise ParameterError("Only the olg model reads parameter files. Use --set.")
     elif model is Model.aiyagari:
-        p, solver = workbench.aiyagari.Parameters(**changes), workbench.aiyagari.solve
+        p = workbench.aiyagari.Parameters(**changes)
     else:
-        p, solver = getattr(workbench.dsge.models, model.value)(**changes), workbench.dsge.solve
-    if as_reforms:
-        baseline = solver(p)
+        p = getattr(workbench.dsge.models, model.value)(**changes)
     result = workbench.sweep(
         p,
         {name: _values(name, given, samples is not None) for name, given in assignments(over).items()},
         samples=samples,
         seed=seed,
-        baseline=baseline,
+        baseline=solver_of(p, group)(p) if as_reforms else None,
         reform=assignments(reform) if reform else None,
-        group="path" if path else None,
+        group=group,
         variables=keep or None,
         folder=out / "scenarios",
         processes=processes,

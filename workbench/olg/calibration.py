@@ -1,4 +1,4 @@
-"""Choosing parameters so that the steady state hits targets."""
+"""Choosing parameters so that the steady state, or the first years of the path, hit targets."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,8 +8,9 @@ import scipy
 import xarray as xr
 
 from workbench.numerics.arrays import Array
+from workbench.olg.analysis.comparison import window_mean
 from workbench.olg.parameters import Parameters
-from workbench.olg.solvers import steady_state
+from workbench.olg.solvers import solve, steady_state
 from workbench.olg.variables import VARIABLES
 from workbench.runs.errors import ParameterError, SolveError, WorkbenchError, collecting_warnings, suggestion
 from workbench.runs.parameters import shown
@@ -17,15 +18,17 @@ from workbench.runs.results import require_run
 
 _TOLERANCE = 1e-8
 _NO_EQUILIBRIUM = 100.0
-"""The miss that stands for a trial with no steady state, so that the search steps back."""
+"""The miss that stands for a trial with no equilibrium, so that the search steps back."""
 _AGGREGATES = [name for name, variable in VARIABLES.items() if not variable.dims]
 
 
-def _hours(steady: xr.Dataset) -> xr.DataArray:
+def _hours(run: xr.DataTree) -> xr.DataArray:
+    steady = run["steady"].to_dataset()
     return steady["n"].weighted(steady["omega"]).mean("j")
 
 
-def _wealth_shares(steady: xr.Dataset) -> xr.DataArray:
+def _wealth_shares(run: xr.DataTree) -> xr.DataArray:
+    steady = run["steady"].to_dataset()
     held = (steady["b_s"] * steady["omega"]).sum("s")
     return held / held.sum()
 
@@ -33,9 +36,11 @@ def _wealth_shares(steady: xr.Dataset) -> xr.DataArray:
 _PROFILES = {"hours": ("s", _hours), "wealth_shares": ("j", _wealth_shares)}
 
 
-def _statistic(target: str) -> tuple[str, Callable[[xr.Dataset], xr.DataArray]]:
+def _statistic(target: str, years: int | None) -> tuple[str, Callable[[xr.DataTree], xr.DataArray]]:
     """Its axis, if it has one, and how to measure it."""
     if target in _PROFILES:
+        if years is not None:
+            raise ParameterError(f"{target} is a steady-state target, so it cannot be combined with years.")
         return _PROFILES[target]
     top, _, bottom = (part.strip() for part in target.partition("/"))
     for name in (top, bottom or top):
@@ -44,24 +49,28 @@ def _statistic(target: str) -> tuple[str, Callable[[xr.Dataset], xr.DataArray]]:
                 f"A target is an aggregate, a ratio such as 'K/Y', 'hours' or 'wealth_shares', not {target!r}."
                 + suggestion(name, [*_AGGREGATES, *_PROFILES])
             )
-    return "", lambda steady: steady[top] / (steady[bottom] if bottom else 1)
+
+    def level(run: xr.DataTree, name: str) -> xr.DataArray:
+        return run["steady"].dataset[name] if years is None else window_mean(run, name, years)
+
+    return "", lambda run: level(run, top) / (level(run, bottom) if bottom else 1)
 
 
 class _Pair:
     """One parameter and the target that pins it down."""
 
-    def __init__(self, p: Parameters, name: str, wanted: Any) -> None:
+    def __init__(self, p: Parameters, name: str, wanted: Any, years: int | None) -> None:
         about, self.name, self.start = p.about(name), name, getattr(p, name)
         if not isinstance(self.start, float | np.ndarray):
             raise ParameterError(f"{name} cannot be calibrated: it must be a real number, but is {self.start!r}.")
         if not (isinstance(wanted, tuple | list) and len(wanted) == 2 and isinstance(wanted[0], str)):
             raise ParameterError(f"Give {name} a target and its value, such as ('K/Y', 3.0), not {shown(wanted)}.")
         self.target, value = wanted
-        axis, self.measure = _statistic(self.target)
+        axis, self.measure = _statistic(self.target, years)
         if axis not in about.dims:
             raise ParameterError(f"{self.target} has a value for each {axis}, and {name} does not.")
         if isinstance(value, xr.DataTree):
-            value = self.measure(require_run(value, f"The value of {self.target}")["steady"].to_dataset())
+            value = self.measure(require_run(value, f"The value of {self.target}"))
         self.value = self._checked(value, {"": 1, "s": p.S, "j": p.J}[axis])
         self.shape = [-1 if dim == axis else 1 for dim in about.dims]
         self.scaled = np.min(self.start) > 0 and about.low == 0 and (about.bounds[0] == "(" or about.high == np.inf)
@@ -87,8 +96,8 @@ class _Pair:
         step = x.reshape(self.shape)
         return self.start * np.exp(step) if self.scaled else self.start + step
 
-    def miss(self, steady: xr.Dataset, x: Array) -> Array:
-        found = self.measure(steady).values.ravel()
+    def miss(self, run: xr.DataTree, x: Array) -> Array:
+        found = self.measure(run).values.ravel()
         if self.target not in _PROFILES:
             return (found - self.value) / np.maximum(np.abs(self.value), 0.01)
         # Shares sum to 1, which leaves one degree of freedom. Adding the mean move spends it on keeping that at zero.
@@ -99,15 +108,18 @@ class _Found(Exception):
     """Ends the search as soon as the targets are hit."""
 
 
-def calibrate(p: Parameters, baseline: xr.DataTree | None = None, **targets: tuple[str, Any]) -> Parameters:
+def calibrate(
+    p: Parameters, baseline: xr.DataTree | None = None, *, years: int | None = None, **targets: tuple[str, Any]
+) -> Parameters:
     """`p` with each named parameter chosen so that the steady state hits its target, or a `SolveError`.
 
     For example `beta_annual=("K/Y", 3.0)`. A target is an aggregate, a ratio of two, `"hours"` by age or
     `"wealth_shares"` by group. Its value may be a run, to match that run. With a `baseline`, `p` is a reform of it.
+    With `years`, aggregates are means over the path's first years, with growth put back, as in `olg.compare`.
     """
     if not isinstance(p, Parameters):
         raise ParameterError(f"p must be an olg.Parameters, not a {type(p).__name__}.")
-    pairs = [_Pair(p, name, wanted) for name, wanted in targets.items()]
+    pairs = [_Pair(p, name, wanted, years) for name, wanted in targets.items()]
     if not pairs or len({pair.target for pair in pairs}) < len(pairs):
         raise ParameterError("Name at least one parameter, each with a target of its own: beta_annual=('K/Y', 3.0).")
     ends = np.cumsum([len(pair.value) for pair in pairs])
@@ -117,15 +129,15 @@ def calibrate(p: Parameters, baseline: xr.DataTree | None = None, **targets: tup
         moves = list(zip(pairs, np.split(x, ends[:-1]), strict=True))
         try:
             trial = p.replace(**{pair.name: pair.moved(move) for pair, move in moves})
-            steady = steady_state(trial, baseline)["steady"].to_dataset()
+            run = (steady_state if years is None else solve)(trial, baseline)
         except WorkbenchError:
             if not x.any():
                 raise
             return np.full(len(x), _NO_EQUILIBRIUM)
-        gaps = [np.nan_to_num(pair.miss(steady, move), nan=_NO_EQUILIBRIUM) for pair, move in moves]
+        gaps = [np.nan_to_num(pair.miss(run, move), nan=_NO_EQUILIBRIUM) for pair, move in moves]
         sizes = [np.abs(gap).max() for gap in gaps]
         if max(sizes) < closest["miss"]:
-            closest.update(miss=max(sizes), p=trial, steady=steady, pair=pairs[np.argmax(sizes)])
+            closest.update(miss=max(sizes), p=trial, run=run, pair=pairs[np.argmax(sizes)])
         if max(sizes) <= _TOLERANCE:
             raise _Found
         return np.concatenate(gaps)
@@ -138,7 +150,7 @@ def calibrate(p: Parameters, baseline: xr.DataTree | None = None, **targets: tup
         except _Found:
             return closest["p"]
     pair = closest["pair"]
-    found = pair.measure(closest["steady"]).values.ravel()
+    found = pair.measure(closest["run"]).values.ravel()
     worst = np.abs(found - pair.value).argmax()
     raise SolveError(
         f"No value of {pair.name} was found that hits {pair.target}: the closest gave {found[worst]:.6g} in place of "

@@ -216,4 +216,9 @@ class HouseholdSector:
         ages = np.arange(max(-birth, 0), self.p.S)
         if self.lump_sum[np.minimum(birth + ages, self.time.horizon - 1), ages].min() < 0:
             return f"{who} cannot afford to live: negative transfers or minimum consumption (c_min) exceed their means"
+        if (form := self.p.tax_func_type) in ("GS", "HSV") and self.problem.market.r_p.min() < 0:
+            return (
+                f"no plan was found for {who}: a negative return on wealth takes their income through zero, where the "
+                f"{form} tax function is infinitely steep. tax_func_type='DEP_totalinc' is not"
+            )
         return f"{who} have no best plan at the prices tried: check that taxes on work and on wealth are below 100%"

@@ -69,8 +69,10 @@ def find_path(p: Parameters, givens: Givens, steady: Equilibrium, options: Optio
 
 def _fall_back(p: Parameters, searcher: Callable[..., Search], steady: Equilibrium, first: Failure) -> Equilibrium:
     search = searcher()
+    start = first_guess(search.economy, steady)
+    start["r_p"] = np.maximum(start["r_p"], 0.0)  # A loss on wealth can put households at a kink in the tax function.
     try:
-        return search.run(first_guess(search.economy, steady), cautiously=True)
+        return search.run(start, cautiously=True)
     except Failure as second:
         closest = min(first, second, key=lambda failure: failure.distance)
     if p.budget_balance or not p.tG1 or (guess := _by_postponing(p, searcher, steady)) is None:

@@ -31,6 +31,11 @@ def window(run: xr.DataTree, years: int) -> tuple[slice, str]:
     return slice(count), f"{t[0]:g}-{np.ceil(t[count - 1] + t[1] - t[0] - 1e-5) - 1:g}"
 
 
+def window_mean(run: xr.DataTree, name: str, years: int) -> xr.DataArray:
+    """A variable's mean over the `window`, with growth put back."""
+    return (path_of(run)[name] * trend(run, name)).isel(t=window(run, years)[0]).mean("t")
+
+
 def change_unit(name: str) -> str:
     return "percentage points" if VARIABLES[name].units in (RATE, RATE_PER_PERIOD) else "%"
 
@@ -82,7 +87,7 @@ def compare(
         periods, label = window(base, years)
         table = found["path"].to_dataset().isel(t=periods).to_dataarray().to_pandas().rename_axis(columns=None)
         for name in names:
-            before, after = ((path_of(run)[name] * trend(run, name)).isel(t=periods).mean() for run in (base, reform))
+            before, after = (window_mean(run, name, years) for run in (base, reform))
             table.loc[name, label] = percent_change(name, before, after).item()
     table[LONG_RUN] = [found["steady"][name].item() for name in names]
     table.attrs["labels"] = {name: f"{VARIABLES[name].long_name} ({change_unit(name)})" for name in names}

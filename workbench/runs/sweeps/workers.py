@@ -51,7 +51,7 @@ def in_processes(job: Job, items: Mapping[int, Any], count: int) -> Finished:
     except loky.BrokenProcessPool as problem:
         raise WorkbenchError(
             "A worker process died, perhaps for lack of memory. The finished scenarios are stored: run the sweep "
-            "again, with fewer workers, to resume."
+            "again, with fewer processes, to resume."
         ) from problem
     finally:
         pool.shutdown(kill_workers=True)
