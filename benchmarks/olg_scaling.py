@@ -39,7 +39,7 @@ def main() -> None:
         report.add("workbench solve, first ever", command(cache), "s", at_most=45)
         report.add("workbench solve", median(command(cache) for _ in range(7)), "s", at_most=3)
         reform = "--reform", "cit_rate=0.35"
-        report.add("workbench solve, with a reform", median(command(cache, *reform) for _ in range(7)), "s")
+        report.add("workbench solve, with a reform", median(command(cache, *reform) for _ in range(7)), "s", at_most=3)
     report.finish()
 
 

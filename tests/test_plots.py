@@ -51,6 +51,13 @@ def test_live_convergence_can_be_replayed():
     assert shown == pytest.approx(events[-9].guess()["w"].values[:51], abs=1e-7)
 
 
+@pytest.mark.parametrize(("name", "effect"), [("r", 1.0), ("G", 25.0), ("my_own", 25.0)])
+def test_fan_shows_rates_in_points_and_a_rise_from_below_zero_as_positive(name, effect):
+    levels = np.ones((3, 1, 2)) * np.array([-0.04, -0.03])[:, None]
+    data = xr.DataArray(levels, {"run": ["baseline", "reform"], "t": [2030, 2031]}, ("sample", "run", "t"), name)
+    assert list(plots.fan(data))[2]["y"] == pytest.approx([effect] * 2)
+
+
 def test_fan_bands_are_quantiles_of_the_percent_change():
     levels = np.ones((101, 2, 3))
     levels[:, 1] += np.linspace(0, 1, 101)[:, None]

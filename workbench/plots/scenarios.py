@@ -4,6 +4,8 @@ import holoviews as hv
 import xarray as xr
 
 from workbench.files.export import titled
+from workbench.olg.analysis.comparison import percent_change
+from workbench.olg.variables import VARIABLES
 from workbench.plots.style import COLORS, first_years, lines, split
 from workbench.runs.errors import ParameterError
 
@@ -17,15 +19,17 @@ def across(data: xr.DataArray) -> hv.Overlay:
 
 
 def fan(data: xr.DataArray, years: int | None = 50) -> hv.Overlay:
-    """A reform's percent effect over the draws that solved: the median, and the middle 50% and 90%."""
+    """A reform's effect over the draws that solved: the median, and the middle 50% and 90%."""
     if not isinstance(data, xr.DataArray) or set(data.dims) != {"sample", "run", "t"}:
         raise ParameterError(
             "Give one aggregate from a sweep with samples, reform and group='path', such as result['Y']."
         )
-    change = first_years(100 * (data.sel(run="reform") / data.sel(run="baseline") - 1), years)
-    spread = change.quantile([0.05, 0.25, 0.5, 0.75, 0.95], "sample")
+    if data.name not in VARIABLES:
+        data = data.rename("Y").assign_attrs(long_name=data.attrs.get("long_name", data.name))  # Any other quantity.
+    change = percent_change(str(data.name), data.sel(run="baseline"), data.sel(run="reform"))
+    spread = first_years(change, years).quantile([0.05, 0.25, 0.5, 0.75, 0.95], "sample")
     title = f"{data.attrs.get('long_name', data.name)}: median, middle 50% and 90%"
-    median = lines({"Median": spread[2]}, title, "Change from the baseline (%)", zero=True)
+    median = lines({"Median": spread[2]}, title, f"Change from the baseline ({change.units})", zero=True)
     bands = [
         hv.Area((spread["t"].values, spread[k].values, spread[-1 - k].values), "x", ["y", "top"]).opts(
             color=COLORS[0], alpha=0.2, line_alpha=0, backend="bokeh"
