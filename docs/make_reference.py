@@ -1,12 +1,15 @@
 """Writes `reference.md` from the declarations of parameters and variables. Run it after changing one."""
 
+import inspect
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Literal, get_args, get_origin
 
 import numpy as np
 
-from workbench import aiyagari, olg
+import workbench
+from workbench import aiyagari, dsge, olg, plots
 from workbench.aiyagari.results import VARIABLES as AIYAGARI_VARIABLES
 from workbench.olg.variables import VARIABLES as OLG_VARIABLES
 from workbench.runs.parameters import Declared
@@ -44,6 +47,14 @@ def _parameters(p: Declared) -> Iterable[str]:
         yield _table(("name", "meaning", "axes", "allowed", "default"), rows)
 
 
+def _functions(module: ModuleType) -> Iterable[Sequence[str]]:
+    for name in module.__all__:
+        if inspect.isfunction(function := getattr(module, name)):
+            bare = [each.replace(annotation=each.empty) for each in inspect.signature(function).parameters.values()]
+            summary = (inspect.getdoc(function) or "").split("\n\n")[0].replace("\n", " ")
+            yield f"`{module.__name__.split('.')[-1]}.{name}{inspect.Signature(bare)}`", summary
+
+
 def page() -> str:
     olg_rows = ((f"`{name}`", v.long_name, ", ".join(v.dims), v.units) for name, v in OLG_VARIABLES.items())
     parts = (
@@ -58,6 +69,9 @@ def page() -> str:
         *_parameters(aiyagari.Parameters()),
         "## Aiyagari variables\n",
         _table(("name", "meaning", "unit"), ((f"`{name}`", *about) for name, about in AIYAGARI_VARIABLES.items())),
+        "## Functions\n",
+        "`help(function)` says more.\n",
+        *(_table(("call", "gives"), _functions(module)) for module in (workbench, olg, aiyagari, dsge, plots)),
     )
     return "\n".join(parts)
 

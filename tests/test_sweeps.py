@@ -1,14 +1,19 @@
+import subprocess
+import sys
 import threading
 import time
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
+import psutil
 import pytest
 import scipy.stats
 import xarray as xr
 from distributed import Client, LocalCluster
 
 from tests.economies import small
-from workbench import ParameterError, WorkbenchWarning, aiyagari, dsge, load, olg, save, sweep
+from workbench import ParameterError, WorkbenchWarning, aiyagari, dsge, export, load, olg, plots, save, sweep
 from workbench.runs.sweeps import store
 
 
@@ -118,7 +123,7 @@ def test_cluster_loses_a_worker_and_no_scenario(run, tmp_path):
         ({"sigma": 2}, {}, "list of values"),
         ({"sigma": [2, 2]}, {}, "twice"),
         ({"sigma": (2, 1)}, {"samples": 3}, "low, high"),
-        ({"sigma": [2]}, {"variables": ["GDP"]}, "no variable 'GDP'"),
+        ({"sigma": [2]}, {"variables": ["GDP"]}, "no variable called 'GDP'"),
         ({"sigma": [2]}, {"group": "policy"}, "'steady' or 'path'"),
         ({"sigma": [2]}, {"dampin": 0.1}, "Did you mean 'damping'"),
         ({}, {}, "at least one"),
@@ -127,3 +132,44 @@ def test_cluster_loses_a_worker_and_no_scenario(run, tmp_path):
 def test_bad_input(run, over, options, message):
     with pytest.raises(ParameterError, match=message):
         run(small(), over, **options)
+
+
+def test_scenarios_warnings_are_announced(tmp_path):
+    with pytest.warns(WorkbenchWarning, match=r"1 of 2 scenarios have notes.*\(G\) turns negative"):
+        sweep(small(), {"alpha_T": [0.02, 0.3]}, folder=tmp_path, processes=1)
+
+
+def test_a_count_is_drawn_in_whole_numbers_and_the_draws_are_exported(tmp_path):
+    result = sweep(small(), {"tG1": (3, 5)}, samples=20, folder=tmp_path, processes=1)
+    assert result["solved"].all()
+    assert set(result["tG1"].values) == {3, 4, 5}
+    export(result["Y"], tmp_path / "draws.csv")
+    assert pd.read_csv(tmp_path / "draws.csv")[small().about("tG1").title].tolist() == result["tG1"].values.tolist()
+    assert next(iter(plots.across(result["Y"])))["x"].tolist() == sorted(result["tG1"].values)
+
+
+def test_aiyagari_welfare_is_zero_where_nothing_changes(tmp_path):
+    p = aiyagari.Parameters(n_a=200, n_s=3)
+    result = sweep(p, {"tau_k": [0.0, 0.2]}, baseline=aiyagari.solve(p), group="welfare", folder=tmp_path, processes=1)
+    assert result["mean"][0] == pytest.approx(0, abs=1e-4)
+    assert abs(result["mean"][1]) > 1e-2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="There, a process is not told that its parent has gone.")
+def test_workers_end_when_their_parent_is_killed(tmp_path):
+    line = ["sweep", "--model", "aiyagari", "--over", "sigma=0.1:0.3:2000", "--processes", "2", "--out", tmp_path]
+    with subprocess.Popen([sys.executable, "-m", "workbench", *line], stderr=subprocess.DEVNULL) as parent:
+        while parent.poll() is None and not list(tmp_path.glob("scenarios/*.npz")):
+            time.sleep(0.2)
+        workers = [child for child in psutil.Process(parent.pid).children() if "LokyProcess" in str(child.cmdline())]
+        parent.kill()
+
+    def alive():
+        with suppress(psutil.NoSuchProcess):
+            return [each for each in workers if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
+        return alive()
+
+    deadline = time.monotonic() + 60
+    while alive() and time.monotonic() < deadline:
+        time.sleep(0.2)
+    assert (len(workers), alive()) == (2, [])

@@ -14,13 +14,13 @@ from tqdm import tqdm
 
 import workbench
 from workbench.numerics.compiled import thread_count
-from workbench.runs.errors import ParameterError, WorkbenchError, collecting_warnings, suggestion, warn
-from workbench.runs.results import require_run
+from workbench.runs.errors import ParameterError, WorkbenchError, collecting_warnings, suggestion, type_name, warn
+from workbench.runs.results import known, require_run
 from workbench.runs.sweeps import design, store, workers
 
 _SOLVERS = {
     "olg": {"steady": "steady_state", "path": "solve"},
-    "aiyagari": {"steady": "solve", "path": "solve"},
+    "aiyagari": {"steady": "solve", "path": "solve", "welfare": "solve"},
     "dsge": {"policy": "solve"},
 }
 """For each model, the groups that can be kept, the default first, and the function that gives each."""
@@ -49,10 +49,14 @@ class _Job:
 
     def check(self, over: Mapping[str, Any]) -> None:
         """Refuse at once what would fail in every scenario."""
-        known = dict(self.p) if self.model != "dsge" else self.p._replaceable()
+        if not isinstance(self.reform, Mapping | None):
+            raise ParameterError(
+                f"reform must be the changes, such as {{'cit_rate': 0.35}}, not {type_name(self.reform)}."
+            )
+        names = dict(self.p) if self.model != "dsge" else self.p._replaceable()
         for name in (*over, *(self.reform or ())):
-            if name not in known:
-                raise ParameterError(f"There is no parameter called {name!r}.{suggestion(str(name), known)}")
+            if name not in names:
+                raise ParameterError(f"There is no parameter called {name!r}.{suggestion(str(name), names)}")
         settings = [
             each.name for each in inspect.signature(self.solver).parameters.values() if each.kind is each.KEYWORD_ONLY
         ]
@@ -61,15 +65,18 @@ class _Job:
                 raise ParameterError(f"Neither sweep nor the solver takes {name!r}.{suggestion(name, settings)}")
         if self.baseline is not None and self.reform is not None:
             raise ParameterError("Give baseline or reform, not both: with reform, each scenario is its own baseline.")
+        transition = self.model == "aiyagari" and self.group != "steady"
         if self.baseline is None and self.reform is None:
-            if (self.model, self.group) == ("aiyagari", "path"):
-                raise ParameterError("An Aiyagari path needs a baseline to start from.")
+            if transition:
+                raise ParameterError(f"An Aiyagari {self.group} group needs a baseline to start from.")
         elif self.model == "dsge":
             raise ParameterError("A DSGE model has no baseline or reform. Sweep over the parameter that changes.")
         elif self.baseline is not None:
             require_run(self.baseline, "baseline", self.model)
-        elif (self.model, self.group) == ("aiyagari", "path"):
-            raise ParameterError("An Aiyagari baseline has no path to set beside the reform's. Give baseline instead.")
+        elif transition:
+            raise ParameterError(
+                f"An Aiyagari baseline has no {self.group} to set beside the reform's. Give baseline instead."
+            )
 
     def __call__(self, changes: Mapping[str, Any]) -> xr.Dataset:
         with collecting_warnings() as notes:
@@ -92,10 +99,7 @@ class _Job:
         names = list(map(str, group.data_vars))
         if self.variables is None:
             return group[[name for name in names if not _HOUSEHOLD_AXES[self.model] & set(group[name].dims)]]
-        for name in self.variables:
-            if name not in names:
-                raise ParameterError(f"The {self.group} group has no variable {name!r}.{suggestion(name, names)}")
-        return group[list(self.variables)]
+        return group[known(self.variables, group)]
 
 
 def _model_of(p: Any) -> str:
@@ -154,7 +158,8 @@ def sweep(
     variables = [variables] if isinstance(variables, str) else variables
     job = _Job(model, p, baseline, reform, group or next(iter(_SOLVERS[model])), variables, options)
     job.check(over)
-    plan = design.grid(over) if samples is None else design.sample(over, samples, seed)
+    whole = [name for name in over if model != "dsge" and type(getattr(p, name)) is int]
+    plan = design.grid(over) if samples is None else design.sample(over, samples, seed, whole)
 
     home = Path(folder or Path(platformdirs.user_cache_dir("macro-workbench"), "sweeps")).expanduser()
     shared = store.key(vars(job) | {"p": p.to_dataset()})
@@ -177,8 +182,9 @@ def sweep(
     if model != "dsge":
         for name in over:
             result[name].attrs["long_name"] = p.about(name).title
-    if reasons := [reason for reason in result["reason"].values.flat if reason]:
-        warn(f"{len(reasons)} of {len(files)} scenarios failed; 'reason' says why. The first: {reasons[0]}")
+    for name, what in (("reason", "failed; 'reason' says why"), ("warnings", "have notes, kept in 'warnings'")):
+        if texts := [text for text in result[name].values.flat if text]:
+            warn(f"{len(texts)} of {len(files)} scenarios {what}. The first: {texts[0].splitlines()[0]}")
     return result.assign_attrs(
         swept_model=model, workbench_version=workbench.__version__, reused=len(files) - len(waiting)
     )

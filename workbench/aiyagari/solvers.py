@@ -14,7 +14,7 @@ from workbench.aiyagari.methods import Method
 from workbench.aiyagari.parameters import Parameters
 from workbench.aiyagari.transition import Transition, stored
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint
-from workbench.runs.errors import ParameterError, SolveError
+from workbench.runs.errors import ParameterError, SolveError, type_name
 from workbench.runs.events import Listener, Recorder
 from workbench.runs.parameters import check_choice
 from workbench.runs.results import assemble, require_run
@@ -111,7 +111,7 @@ def solve(
     maximisation in value iteration; `refine` starts on a coarse grid; `seed` is for Monte Carlo.
     """
     if not isinstance(p, Parameters):
-        raise ParameterError(f"p must be an aiyagari.Parameters, not a {type(p).__name__}.")
+        raise ParameterError(f"p must be an aiyagari.Parameters, not {type_name(p)}.")
     options, economy, recorder = Options(method, distribution, howard, seed), Economy(p), Recorder(on_iteration)
     check_choice("equilibrium", equilibrium, Search)
     if baseline is not None:

@@ -46,9 +46,15 @@ def _print_if_small(result: "xr.Dataset", wanted: list[str]) -> None:
     """A table, if there are few scenarios and each variable is one number per run."""
     solved, names = result["solved"], [name for name in wanted if name in result]
     if names and solved.size <= _ROWS_SHOWN and all(set(result[name].dims) <= {*solved.dims, "run"} for name in names):
-        frame = result[names].to_dataframe()[names]
+        drawn = [name for name in solved.coords if name not in solved.dims and solved[name].dims]
+        frame = result[names].to_dataframe()
+        frame = (frame.reset_index("sample").set_index(drawn, append="run" in result.dims) if drawn else frame)[names]
         title = f"By {', '.join(map(str, frame.index.names))}"
-        print_table(frame.set_axis([str(label) for label in frame.index]), title, 4)
+        labels = [label if isinstance(label, tuple) else (label,) for label in frame.index]
+        rows = [
+            ", ".join(f"{part:.6g}" if isinstance(part, float) else str(part) for part in label) for label in labels
+        ]
+        print_table(frame.set_axis(rows), title, 4)
 
 
 def sweep(
@@ -86,6 +92,8 @@ def sweep(
     from workbench.sweeps import solver_of
 
     changes, group = assignments(settings or []), "path" if path else None
+    if len(swept := assignments(over)) < len(over):
+        raise ParameterError("--over names a parameter twice. Give all its values together, as NAME=A,B,C.")
     p: Any
     if model is Model.olg:
         p = workbench.olg.Parameters().with_files(*files or [], **changes)
@@ -97,7 +105,7 @@ def sweep(
         p = getattr(workbench.dsge.models, model.value)(**changes)
     result = workbench.sweep(
         p,
-        {name: _values(name, given, samples is not None) for name, given in assignments(over).items()},
+        {name: _values(name, given, samples is not None) for name, given in swept.items()},
         samples=samples,
         seed=seed,
         baseline=solver_of(p, group)(p) if as_reforms else None,

@@ -93,6 +93,8 @@ class _Solution:
         if paths * (periods + burn_in) > _MOST_STATES:
             raise ParameterError(f"paths times periods is above the limit of {_MOST_STATES:,}.")
         solver, rng = self.solver, np.random.default_rng(seed)
+        if not isinstance(start, Mapping):
+            raise ParameterError(f"start must give values by name, such as {{{solver.states[0]!r}: {start!r}}}.")
         if unknown := [name for name in start if name not in (*solver.states, "shock")]:
             raise ParameterError(f"start has {unknown[0]!r}, but takes shock and {', '.join(solver.states)}.")
         first = rng.choice(len(solver.P), paths, p=markov.stationary(solver.P))

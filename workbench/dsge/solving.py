@@ -1,7 +1,7 @@
 """Solving a model."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -40,6 +40,19 @@ def _groups(iteration: TimeIteration) -> dict[str, xr.Dataset]:
         "convergence": iteration.recorder.history().assign(evaluations=counts).assign_coords(block=list(BLOCKS)),
         "parameters": iteration.model.to_dataset(),
     }
+
+
+def _escapes(iteration: TimeIteration) -> Iterator[str]:
+    """Notes on each end of a grid from which the state moves outwards, whatever happens."""
+    points = iteration.points
+    for k, (name, (low, high)) in enumerate(zip(iteration.solver.states, iteration.grid.box, strict=True)):
+        for end, outwards, words in ((low, -1, "falls below"), (high, 1, "rises above")):
+            moves = outwards * (points.next_states[np.isclose(points.state[:, k], end), :, k] - end)
+            if moves.size and moves.min() > 1e-6 * (high - low):
+                yield (
+                    f"From the end of its grid, {name} always {words} {end:g}, where functions are only extrapolated. "
+                    "The solution may be poor everywhere: move that end."
+                )
 
 
 def solve(
@@ -104,7 +117,12 @@ def solve(
         if [low, high] != model._declaration["unknowns"][name][:2]
     ]
     return assemble(
-        "dsge", _groups(iteration), [], algorithm=algorithm, interpolation=interpolation, widened=", ".join(widened)
+        "dsge",
+        _groups(iteration),
+        list(_escapes(iteration)),
+        algorithm=algorithm,
+        interpolation=interpolation,
+        widened=", ".join(widened),
     )
 
 

@@ -37,13 +37,18 @@ def titled(variable: xr.DataArray) -> str:
 
 def as_frame(table: Any) -> pd.DataFrame:
     """A data frame labelled in words. A two-dimensional array becomes a grid; anything larger has a row per cell."""
-    if isinstance(table, xr.DataTree) and not table.children:
+    if isinstance(table, xr.DataTree):
+        if table.children:
+            raise ParameterError(
+                f"Choose one group of the result: {' or '.join(f'[{name!r}]' for name in table.children)}."
+            )
         table = table.to_dataset()
     if isinstance(table, xr.DataArray):
         if table.ndim == 2:
             return table.to_pandas().rename_axis(index=titled(table[table.dims[0]]), columns=None)
         table = table.to_dataset(name=table.name or "Value")
     if isinstance(table, xr.Dataset):
+        table = table.reset_coords([name for name in table.coords if table[name].dims == ("sample",) != (name,)])
         names = {name: titled(table[name]) for name in (*table.data_vars, *table.dims)}
         if not table.dims:
             return pd.DataFrame({"Value": {names[name]: value.item() for name, value in table.items()}})

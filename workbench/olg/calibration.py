@@ -12,7 +12,7 @@ from workbench.olg.analysis.comparison import window_mean
 from workbench.olg.parameters import Parameters
 from workbench.olg.solvers import solve, steady_state
 from workbench.olg.variables import VARIABLES
-from workbench.runs.errors import ParameterError, SolveError, WorkbenchError, collecting_warnings, suggestion
+from workbench.runs.errors import ParameterError, SolveError, WorkbenchError, collecting_warnings, suggestion, type_name
 from workbench.runs.parameters import shown
 from workbench.runs.results import require_run
 
@@ -47,7 +47,7 @@ def _statistic(target: str, years: int | None) -> tuple[str, Callable[[xr.DataTr
         if name not in _AGGREGATES:
             raise ParameterError(
                 f"A target is an aggregate, a ratio such as 'K/Y', 'hours' or 'wealth_shares', not {target!r}."
-                + suggestion(name, [*_AGGREGATES, *_PROFILES])
+                + suggestion(name, [*_AGGREGATES, *_PROFILES], {key: VARIABLES[key].long_name for key in _AGGREGATES})
             )
 
     def level(run: xr.DataTree, name: str) -> xr.DataArray:
@@ -118,7 +118,7 @@ def calibrate(
     With `years`, aggregates are means over the path's first years, with growth put back, as in `olg.compare`.
     """
     if not isinstance(p, Parameters):
-        raise ParameterError(f"p must be an olg.Parameters, not a {type(p).__name__}.")
+        raise ParameterError(f"p must be an olg.Parameters, not {type_name(p)}.")
     pairs = [_Pair(p, name, wanted, years) for name, wanted in targets.items()]
     if not pairs or len({pair.target for pair in pairs}) < len(pairs):
         raise ParameterError("Name at least one parameter, each with a target of its own: beta_annual=('K/Y', 3.0).")

@@ -13,7 +13,7 @@ from workbench.olg.parameters import Parameters
 from workbench.olg.results import labelled
 from workbench.olg.search import Method, Options
 from workbench.olg.transition import find_path, own_start
-from workbench.runs.errors import ParameterError
+from workbench.runs.errors import ParameterError, type_name
 from workbench.runs.events import Listener, Recorder
 from workbench.runs.results import assemble, require_run
 
@@ -54,7 +54,7 @@ def _run(
     p: Parameters, baseline: xr.DataTree | None, options: Options, recorder: Recorder, with_path: bool
 ) -> xr.DataTree:
     if not isinstance(p, Parameters):
-        raise ParameterError(f"p must be an olg.Parameters, not a {type(p).__name__}.")
+        raise ParameterError(f"p must be an olg.Parameters, not {type_name(p)}.")
     notes = []
     if baseline is not None:
         baselines.check_same_economy(baselines.sizes_of(require_run(baseline, "baseline")), vars(p))

@@ -9,9 +9,10 @@ import xarray as xr
 from workbench import olg
 from workbench.files.export import titled
 from workbench.olg.analysis.aggregates import valued
-from workbench.olg.analysis.trends import LABOR, known, path_of, period_years
+from workbench.olg.analysis.trends import LABOR, path_of, period_years
 from workbench.olg.variables import LEVEL, RATE, RATE_PER_PERIOD
 from workbench.plots.style import first_years, grid, lines, split
+from workbench.runs.results import known
 
 Runs = xr.DataTree | Mapping[str, xr.DataTree]
 

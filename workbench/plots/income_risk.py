@@ -13,7 +13,7 @@ from workbench.runs.results import require_run
 
 def _group(run: xr.DataTree, name: str) -> xr.Dataset:
     if name not in require_run(run, "run", "aiyagari").children:
-        raise ParameterError(f"This result has no {name}. Solve the change with baseline=.")
+        raise ParameterError(f"This result has no {name}. Give the changed economy alone, solved with baseline=.")
     return run[name].to_dataset()
 
 

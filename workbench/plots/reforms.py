@@ -7,7 +7,7 @@ import xarray as xr
 
 from workbench import olg
 from workbench.olg.analysis.trends import path_of
-from workbench.plots.style import WIDE, first_years, grid, lines, split
+from workbench.plots.style import WIDE, check_years, first_years, grid, lines, split
 from workbench.runs.errors import ParameterError
 
 Run = xr.DataTree
@@ -70,7 +70,7 @@ def welfare(base: Run, reform: Run, years: int | None = 50, scale_bequests: bool
     """`olg.welfare` by year of birth, for everyone alive at the reform or born within `years` of it."""
     start = path_of(base)["t"].values[0]
     change = olg.welfare(base, reform, scale_bequests)["path"].to_dataset()["consumption_equivalent"]
-    shown = change if years is None else change.sel(born=slice(None, start + years))
+    shown = change if check_years(years) is None else change.sel(born=slice(None, start + years))
     title = "Who gains and who loses, by lifetime-income group"
     y_label = "Worth (% of consumption" + " and bequests" * scale_bequests + ")"
     return lines(split(shown, "j"), title, y_label, zero=True, ordered=True, width=WIDE, height=340)

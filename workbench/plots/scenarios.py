@@ -11,9 +11,17 @@ from workbench.runs.errors import ParameterError
 
 
 def across(data: xr.DataArray) -> hv.Overlay:
-    """A variable of a sweep against its first dimension, with one line for each label of a second."""
+    """A variable of a sweep against its first numeric dimension, with one line for each label of a second.
+
+    Random draws of one parameter are drawn against that parameter.
+    """
+    if isinstance(data, xr.DataArray):
+        drawn = [name for name in data.coords if data[name].dims == ("sample",) != (name,)]
+        if len(drawn) == 1 and data[drawn[0]].dtype.kind in "fi":
+            data = data.swap_dims(sample=drawn[0]).sortby(drawn[0])
+        data = data.transpose(*sorted(data.dims, key=lambda dim: data[dim].dtype.kind not in "fi"))
     if not isinstance(data, xr.DataArray) or data.ndim not in (1, 2) or data[data.dims[0]].dtype.kind not in "fi":
-        raise ParameterError("Give one variable over one or two dimensions, the first numeric, such as result['Y'].")
+        raise ParameterError("Give one variable over one or two dimensions, one of them numeric, such as result['Y'].")
     title = str(data.attrs.get("long_name", data.name))
     return lines({title: data} if data.ndim == 1 else split(data, str(data.dims[1])), title, titled(data))
 

@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import holoviews as hv
@@ -11,6 +12,7 @@ from bokeh.models import HoverTool, NumeralTickFormatter
 from bokeh.palettes import Viridis256
 
 from workbench.files.export import titled
+from workbench.runs.errors import ParameterError, type_name
 
 if hv.Store.current_backend not in hv.Store.loaded_backends():
     hv.Store.set_current_backend("bokeh")
@@ -62,9 +64,17 @@ def without_noise(values: np.ndarray) -> np.ndarray:
     return values.round(7 - int(np.log10(max(np.nanmax(np.abs(values), initial=0), 1))))
 
 
+def check_years(years: int | None) -> int | None:
+    if not isinstance(years, Real | None):
+        raise ParameterError(f"years is how many years to show, such as 50, or None for all; not {type_name(years)}.")
+    return years
+
+
 def first_years(data: Any, years: int | None) -> Any:
     """The first `years` years of something over `t`."""
-    return data if years is None else data.isel(t=np.flatnonzero(data["t"].values <= data["t"].values[0] + years))
+    if check_years(years) is None:
+        return data
+    return data.isel(t=np.flatnonzero(data["t"].values <= data["t"].values[0] + years))
 
 
 def split(data: xr.DataArray, dim: str) -> dict[str, xr.DataArray]:

@@ -3,7 +3,7 @@
 import difflib
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
@@ -63,8 +63,15 @@ def warn(message: str) -> None:
     warnings.warn(message, WorkbenchWarning, stacklevel=level)
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """' Did you mean ...?' with the nearest choice, or nothing if none is near."""
-    by_lower = {choice.lower(): choice for choice in choices}
+def type_name(value: object) -> str:
+    """For a message. Two models have a class called `Parameters`, so theirs are named in full."""
+    package, model, *_ = *type(value).__module__.split("."), ""
+    return f"{model}." * (package == "workbench") + type(value).__name__
+
+
+def suggestion(word: str, choices: Iterable[str], titles: Mapping[str, str] | None = None) -> str:
+    """' Did you mean ...?' with the choice whose name, or title, is nearest; or nothing if none is near."""
+    by_lower = {title.lower(): choice for choice, title in (titles or {}).items()}
+    by_lower |= {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.5)
     return f" Did you mean {by_lower[nearest[0]]!r}?" if nearest else ""

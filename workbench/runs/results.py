@@ -1,13 +1,13 @@
 """What every solver's result has in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
 
 from workbench._version import __version__
 from workbench.runs.datasets import tree
-from workbench.runs.errors import ParameterError, warn
+from workbench.runs.errors import ParameterError, suggestion, warn
 
 
 def assemble(model: str, groups: Mapping[str, xr.Dataset], notes: Sequence[str], **about: Any) -> xr.DataTree:
@@ -16,6 +16,16 @@ def assemble(model: str, groups: Mapping[str, xr.Dataset], notes: Sequence[str],
         warn(note)
     attrs = {"model": model, "workbench_version": __version__, **about, "warnings": "\n".join(notes)}
     return tree(groups, attrs)
+
+
+def known(variables: str | Iterable[str], data: xr.Dataset) -> list[str]:
+    """The names as a list, if they are all variables of `data`."""
+    names = [variables] if isinstance(variables, str) else list(variables)
+    for name in names:
+        if name not in data.data_vars:
+            titles = {str(key): data[key].attrs.get("long_name", "") for key in data.data_vars}
+            raise ParameterError(f"There is no variable called {name!r}.{suggestion(str(name), titles, titles)}")
+    return names
 
 
 def require_run(run: object, role: str, model: str = "olg") -> xr.DataTree:

@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from workbench.olg.analysis.comparison import LONG_RUN, window
-from workbench.olg.analysis.trends import LABOR, known, path_of, period_years, trend
+from workbench.olg.analysis.trends import LABOR, path_of, period_years, trend
 from workbench.olg.variables import LEVEL, VARIABLES
 from workbench.runs.errors import ParameterError
-from workbench.runs.results import require_run
+from workbench.runs.results import known, require_run
 
 STOCKS = ("K", "K_d", "K_f", "K_g", "K_m", "K_g_m", "B", "D", "D_d", "D_f", "b_s", "b_sp1")
 FISCAL = ("Y", "total_tax_revenue", "total_primary_government_outlays", "debt_service", "new_borrowing", "D")

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from workbench.olg.analysis.trends import known, path_of, trend
+from workbench.olg.analysis.trends import path_of, trend
 from workbench.olg.baselines import check_same_economy, sizes_of
 from workbench.olg.variables import RATE, RATE_PER_PERIOD, VARIABLES
-from workbench.runs.errors import ParameterError
-from workbench.runs.results import require_run
+from workbench.runs.errors import ParameterError, warn
+from workbench.runs.results import known, require_run
 
 HEADLINE = ("Y", "C", "K", "L", "w", "r", "total_tax_revenue", "D")
 LONG_RUN = "Long run"
@@ -19,6 +19,11 @@ LONG_RUN = "Long run"
 def check_pair(base: xr.DataTree, reform: xr.DataTree) -> bool:
     """Whether both results have a path. Raises if they describe different people or years."""
     check_same_economy(sizes_of(require_run(base, "base")), sizes_of(require_run(reform, "reform")))
+    if "baseline" not in reform.children and reform is not base:
+        warn(
+            "The reform was solved without baseline=, so it has its own opening wealth, debt and currency unit. This "
+            "compares two economies; to score a reform, use olg.solve(p, baseline=base)."
+        )
     return "path" in base.children and "path" in reform.children
 
 

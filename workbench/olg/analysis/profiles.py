@@ -5,14 +5,15 @@ import xarray as xr
 
 from workbench.numerics.arrays import hold
 from workbench.olg.analysis.aggregates import stages
-from workbench.olg.analysis.trends import known, path_of
+from workbench.olg.analysis.trends import path_of
 from workbench.olg.parameters import Parameters
 from workbench.olg.parameters.axes import Axes
 from workbench.olg.sector import tax_code_of
 from workbench.olg.taxes import statutory_rates
 from workbench.olg.timeline import Path
 from workbench.olg.variables import VARIABLES
-from workbench.runs.errors import ParameterError
+from workbench.runs.errors import ParameterError, type_name
+from workbench.runs.results import known
 
 
 def containing(labels: np.ndarray, value: float, name: str) -> int:
@@ -54,6 +55,10 @@ def life_cycle(
 
 def tax_schedule(p: Parameters, age: float = 45, year: float | None = None, capital_share: float = 0.15) -> xr.Dataset:
     """`etr`, `mtrx` and `mtry` over total `income` in currency, for those who file and comply."""
+    if not isinstance(p, Parameters):
+        raise ParameterError(
+            f"p must be an olg.Parameters, not {type_name(p)}. olg.Parameters.from_run gives a result's."
+        )
     if not 0 <= capital_share <= 1:
         raise ParameterError(f"capital_share must be from 0 to 1, but is {capital_share}.")
     axes, code = Axes(vars(p)), tax_code_of(p, Path(p.T, p.S))

@@ -1,6 +1,5 @@
 """The growth that the model takes out of its variables."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import xarray as xr
 
 from workbench.numerics.arrays import hold
 from workbench.olg.variables import LEVEL, VARIABLES
-from workbench.runs.errors import ParameterError, suggestion
+from workbench.runs.errors import ParameterError
 from workbench.runs.results import require_run
 
 LABOR = ("L", "L_m", "N")
@@ -28,15 +27,6 @@ def path_of(run: xr.DataTree) -> xr.Dataset:
     if "path" not in require_run(run, "run").children:
         raise ParameterError("This needs a transition path, and the result has none. Solve it with olg.solve.")
     return run["path"].to_dataset()
-
-
-def known(variables: str | Iterable[str], data: xr.Dataset) -> list[str]:
-    """The names as a list, if they are all variables of `data`."""
-    names, there = [variables] if isinstance(variables, str) else list(variables), list(map(str, data.data_vars))
-    for name in names:
-        if name not in there:
-            raise ParameterError(f"There is no variable called {name!r}.{suggestion(str(name), there)}")
-    return names
 
 
 def productivity(run: xr.DataTree) -> xr.DataArray:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -52,25 +52,31 @@ def grid(over: Mapping[str, Any]) -> Design:
     return Design([dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())], sizes, coords)
 
 
-def _draws(name: str, law: Any, quantiles: np.ndarray) -> list[Any]:
+def _draws(name: str, law: Any, quantiles: np.ndarray, whole: bool) -> list[Any]:
     if hasattr(law, "ppf"):
         return np.asarray(law.ppf(quantiles)).tolist()
     if isinstance(law, tuple):
         if not (len(law) == 2 and all(isinstance(end, Real) for end in law) and -np.inf < law[0] < law[1] < np.inf):
             raise ParameterError(f"The range of {name} must be (low, high), but is {shown(law)}.")
+        if whole:
+            low, high = math.ceil(law[0]), math.floor(law[1])
+            return [low + int((high - low + 1) * quantile) for quantile in quantiles]
         return (law[0] + (law[1] - law[0]) * quantiles).tolist()
     choices = _listed(name, law)
     return [choices[int(quantile * len(choices))] for quantile in quantiles]
 
 
-def sample(over: Mapping[str, Any], count: int, seed: int) -> Design:
-    """Independent draws. Each parameter has its own stream, so a larger sample begins with the smaller one."""
+def sample(over: Mapping[str, Any], count: int, seed: int, whole: Collection[str] = ()) -> Design:
+    """Independent draws. Each parameter has its own stream, so a larger sample begins with the smaller one.
+
+    Those named in `whole` take whole numbers from a range, both ends included.
+    """
     for name, value, least in (("samples", count, 1), ("seed", seed, 0)):
         if not isinstance(value, int | np.integer) or value < least:
             raise ParameterError(f"{name} must be a whole number of at least {least}, but is {shown(value)}.")
     _check_count(count)
     columns = {
-        name: _draws(name, law, np.random.default_rng([seed, *name.encode()]).random(count))
+        name: _draws(name, law, np.random.default_rng([seed, *name.encode()]).random(count), name in whole)
         for name, law in over.items()
     }
     coords = {"sample": np.arange(count)} | {name: ("sample", _labels(values)) for name, values in columns.items()}

@@ -1,5 +1,8 @@
 """Running one job on many inputs: in this process, in others on this machine, or on a Dask cluster."""
 
+import os
+import threading
+import time
 import warnings
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import as_completed
@@ -28,6 +31,14 @@ def _alone(job: Job, item: Any) -> Any:
 
 def _hold(job: Job) -> None:
     _held.append(job)
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+
+
+def _end_with_parent(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, and they would wait for ever."""
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
 
 
 def _run_held(item: Any) -> Any:
