@@ -15,6 +15,7 @@ from tqdm import tqdm
 import workbench
 from workbench.numerics.compiled import thread_count
 from workbench.runs.errors import ParameterError, WorkbenchError, collecting_warnings, suggestion, type_name, warn
+from workbench.runs.parameters import check_name
 from workbench.runs.results import known, require_run
 from workbench.runs.sweeps import design, store, workers
 
@@ -55,8 +56,7 @@ class _Job:
             )
         names = dict(self.p) if self.model != "dsge" else self.p._replaceable()
         for name in (*over, *(self.reform or ())):
-            if name not in names:
-                raise ParameterError(f"There is no parameter called {name!r}.{suggestion(str(name), names)}")
+            check_name(name, names)
         settings = [
             each.name for each in inspect.signature(self.solver).parameters.values() if each.kind is each.KEYWORD_ONLY
         ]

@@ -11,8 +11,7 @@ from workbench.aiyagari.economy import Aggregates, Economy
 from workbench.aiyagari.methods import RECIPES, Households, Method, asset_grid, choices, regridded
 from workbench.numerics.arrays import Array
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint, Scheme, fixed_point
-from workbench.runs.errors import ParameterError
-from workbench.runs.parameters import check_choice
+from workbench.runs.parameters import check_choice, check_counts
 
 TOLERANCE = 1e-6
 """Of excess supply over capital. The interest rate is then right to about 1e-8."""
@@ -29,9 +28,7 @@ class Options:
     def __post_init__(self) -> None:
         check_choice("method", self.method, Method)
         check_choice("distribution", self.distribution, Way)
-        for name in ("howard", "seed"):
-            if not (isinstance(value := getattr(self, name), int | np.integer) and value >= 0):
-                raise ParameterError(f"{name} must be a whole number, 0 or more, but is {value!r}.")
+        check_counts(howard=self.howard, seed=self.seed, may_be_zero=True)
 
     @property
     def on_grid(self) -> bool:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import workbench
 from workbench.cli.terminal import messages, print_table, say
 from workbench.files.literals import assignments, literal
 from workbench.runs.errors import ParameterError, SolveError
@@ -42,19 +43,31 @@ def _values(name: str, given: Any, sampled: bool) -> Any:
     )
 
 
+def _parameters(model: Model, files: list[Path], changes: dict[str, Any]) -> Any:
+    if model is Model.olg:
+        return workbench.olg.Parameters().with_files(*files, **changes)
+    if files:
+        raise ParameterError("Only the olg model reads parameter files. Use --set.")
+    if model is Model.aiyagari:
+        return workbench.aiyagari.Parameters(**changes)
+    return getattr(workbench.dsge.models, model.value)(**changes)
+
+
 def _print_if_small(result: "xr.Dataset", wanted: list[str]) -> None:
     """A table, if there are few scenarios and each variable is one number per run."""
+    from workbench.runs.sweeps.design import drawn
+
     solved, names = result["solved"], [name for name in wanted if name in result]
     if names and solved.size <= _ROWS_SHOWN and all(set(result[name].dims) <= {*solved.dims, "run"} for name in names):
-        drawn = [name for name in solved.coords if name not in solved.dims and solved[name].dims]
         frame = result[names].to_dataframe()
-        frame = (frame.reset_index("sample").set_index(drawn, append="run" in result.dims) if drawn else frame)[names]
+        if parameters := drawn(solved):
+            frame = frame.reset_index("sample").set_index(parameters, append="run" in result.dims)
         title = f"By {', '.join(map(str, frame.index.names))}"
         labels = [label if isinstance(label, tuple) else (label,) for label in frame.index]
         rows = [
             ", ".join(f"{part:.6g}" if isinstance(part, float) else str(part) for part in label) for label in labels
         ]
-        print_table(frame.set_axis(rows), title, 4)
+        print_table(frame[names].set_axis(rows), title, 4)
 
 
 def sweep(
@@ -88,21 +101,12 @@ def sweep(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> None:
     """Solve a model over a grid or a random sample of parameters. Run it again to resume."""
-    import workbench
     from workbench.sweeps import solver_of
 
     changes, group = assignments(settings or []), "path" if path else None
     if len(swept := assignments(over)) < len(over):
         raise ParameterError("--over names a parameter twice. Give all its values together, as NAME=A,B,C.")
-    p: Any
-    if model is Model.olg:
-        p = workbench.olg.Parameters().with_files(*files or [], **changes)
-    elif files:
-        raise ParameterError("Only the olg model reads parameter files. Use --set.")
-    elif model is Model.aiyagari:
-        p = workbench.aiyagari.Parameters(**changes)
-    else:
-        p = getattr(workbench.dsge.models, model.value)(**changes)
+    p = _parameters(model, files or [], changes)
     result = workbench.sweep(
         p,
         {name: _values(name, given, samples is not None) for name, given in swept.items()},

@@ -13,13 +13,14 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 from rich.text import Text
 
+from workbench.runs.stages import in_words
+
 if TYPE_CHECKING:
     import pandas as pd
 
     from workbench.runs.events import Iteration, Listener
 
 messages = Console(stderr=True, highlight=False)
-_STAGES = {"steady": "steady state", "path": "transition path"}
 
 
 def say(text: str, style: str = "") -> None:
@@ -49,7 +50,7 @@ def solver_progress(title: str) -> Iterator["Listener"]:
 
         def show(event: "Iteration") -> None:
             nonlocal started
-            name = f"{title}, {_STAGES.get(event.stage, event.stage)}"
+            name = f"{title}, {in_words(event.stage)}"
             note = f"{event.iteration} iterations, distance {event.distance:.1e}"
             done = math.log(min(max(event.distance, event.tolerance), 1.0)) / math.log(event.tolerance)
             bar.update(task, description=name, completed=min(done, 0.999), note=note)

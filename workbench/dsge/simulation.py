@@ -18,6 +18,7 @@ from workbench.numerics.arrays import Array, dense
 from workbench.numerics.fixed_point import Infeasible
 from workbench.numerics.surfaces import values_at
 from workbench.runs.errors import ParameterError, SolveError, warn
+from workbench.runs.parameters import check_counts
 
 _MOST_STATES = 20_000_000
 
@@ -82,14 +83,8 @@ class _Solution:
         return int(shock) - 1
 
     def simulate(self, periods: int, paths: int, seed: int, start: Mapping[str, float], burn_in: int) -> Points:
-        for name, value, least in (
-            ("periods", periods, 1),
-            ("paths", paths, 1),
-            ("burn_in", burn_in, 0),
-            ("seed", seed, 0),
-        ):
-            if not (isinstance(value, int | np.integer) and value >= least):
-                raise ParameterError(f"{name} must be a whole number of at least {least}, but is {value!r}.")
+        check_counts(periods=periods, paths=paths)
+        check_counts(burn_in=burn_in, seed=seed, may_be_zero=True)
         if paths * (periods + burn_in) > _MOST_STATES:
             raise ParameterError(f"paths times periods is above the limit of {_MOST_STATES:,}.")
         solver, rng = self.solver, np.random.default_rng(seed)

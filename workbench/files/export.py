@@ -13,6 +13,7 @@ import xarray as xr
 
 from workbench.files.atomic import replacing
 from workbench.runs.errors import FileError, ParameterError
+from workbench.runs.sweeps.design import drawn
 
 Cell = str | float | int
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
@@ -48,7 +49,7 @@ def as_frame(table: Any) -> pd.DataFrame:
             return table.to_pandas().rename_axis(index=titled(table[table.dims[0]]), columns=None)
         table = table.to_dataset(name=table.name or "Value")
     if isinstance(table, xr.Dataset):
-        table = table.reset_coords([name for name in table.coords if table[name].dims == ("sample",) != (name,)])
+        table = table.reset_coords(drawn(table))
         names = {name: titled(table[name]) for name in (*table.data_vars, *table.dims)}
         if not table.dims:
             return pd.DataFrame({"Value": {names[name]: value.item() for name, value in table.items()}})

@@ -15,8 +15,8 @@ from workbench.olg.pensions.rules import BENEFIT_RATES
 from workbench.olg.rates import period_years
 from workbench.olg.variables import VARIABLES
 from workbench.runs.errors import SolveError
+from workbench.runs.stages import in_words
 
-STAGES = {"steady": "steady state", "path": "transition path"}
 ARRIVAL_TOLERANCE = 1e-3
 """The path has reached the steady state if its last period is this close, relative to GDP or the variable itself."""
 _NOTABLE_GAP = 1e-3
@@ -36,7 +36,7 @@ class Failure(Exception):
     """How close it came."""
 
     def error(self, stage: str, history: xr.Dataset, own_algorithm: bool) -> SolveError:
-        parts = [f"No {STAGES[stage]} was found.", self.cause, self.account]
+        parts = [f"No {in_words(stage)} was found.", self.cause, self.account]
         if self.obstacle:
             parts.append(f"On the way, {self.obstacle}.")
         if own_algorithm:

@@ -21,10 +21,10 @@ class Prices(NamedTuple):
     per_unit: Array
     """How much of each good a unit of composite consumption holds."""
 
-    def demand(self, c: Array, households: Array | float = 1.0) -> Array:
+    def demand(self, c: Array, households: Array) -> Array:
         """Purchases of each good, over [t, i], by households whose composite consumption adds up to `c`."""
         periods = len(c)
-        return self.per_unit[:periods] * c[:, None] + self.c_min[:periods] * np.asarray(households)[..., None]
+        return self.per_unit[:periods] * c[:, None] + self.c_min[:periods] * households[:, None]
 
 
 class Goods:

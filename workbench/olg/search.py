@@ -18,7 +18,7 @@ from workbench.olg.sector import Guess
 from workbench.olg.unknowns import Unknowns
 from workbench.runs.errors import ParameterError
 from workbench.runs.events import Recorder
-from workbench.runs.parameters import check_choice
+from workbench.runs.parameters import check_choice, check_counts
 
 Method = Literal["anderson", "damped"]
 HOUSEHOLD_TOLERANCE = 1e-11
@@ -44,9 +44,8 @@ class Options:
         check_choice("method", self.method, Method)
         if self.damping is not None and not (isinstance(self.damping, int | float) and 0 < self.damping <= 1):
             raise ParameterError(f"damping must be above 0 and at most 1, but is {self.damping!r}.")
-        count = self.max_iterations
-        if count is not None and not (isinstance(count, int | np.integer) and count > 0):
-            raise ParameterError(f"max_iterations must be a positive whole number, but is {count!r}.")
+        if self.max_iterations is not None:
+            check_counts(max_iterations=self.max_iterations)
 
     @property
     def may_fall_back(self) -> bool:

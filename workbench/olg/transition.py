@@ -64,7 +64,9 @@ def find_path(p: Parameters, givens: Givens, steady: Equilibrium, options: Optio
         if not options.may_fall_back:
             raise
         found = _fall_back(p, searcher, steady, failure)
-    return _on_exact_target(p, searcher, found) if gradual else found
+    if gradual and not _on_target(search.economy, found):
+        return _with_exact_target(p, searcher(stay_gradual=False), found)
+    return found
 
 
 def _fall_back(p: Parameters, searcher: Callable[..., Search], steady: Equilibrium, first: Failure) -> Equilibrium:
@@ -100,16 +102,19 @@ def _by_postponing(p: Parameters, searcher: Callable[..., Search], steady: Equil
     return latest.guess
 
 
-def _on_exact_target(p: Parameters, searcher: Callable[..., Search], gradual: Equilibrium) -> Equilibrium:
+def _on_target(economy: Economy, path: Equilibrium) -> bool:
+    """Whether debt is where the exact rule puts it, from `tG2` on."""
+    p, values = economy.p, path.values
+    D_next = (values["D"] + values["new_borrowing"]) / economy.population.growth
+    return bool(np.abs(D_next / values["Y"] - p.debt_ratio_ss)[p.tG2 :].max(initial=0) < _ON_TARGET)
+
+
+def _with_exact_target(p: Parameters, search: Search, gradual: Equilibrium) -> Equilibrium:
     """Hitting the debt target exactly with an income tax can be unstable: a higher rate lowers GDP, and so the target.
 
     Rounding errors after `tG2` would then grow without bound. So the gradual rule is first kept to the end. If the
     economy has settled by `tG2`, that path meets the exact rule too; otherwise it is the guess for one that does.
     """
-    search, values = searcher(stay_gradual=False), gradual.values
-    D_next = (values["D"] + values["new_borrowing"]) / search.economy.population.growth
-    if np.abs(D_next / values["Y"] - p.debt_ratio_ss)[p.tG2 :].max(initial=0) < _ON_TARGET:
-        return gradual
     try:
         return search.run(gradual.guess)
     except Failure:

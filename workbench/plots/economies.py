@@ -9,9 +9,9 @@ import xarray as xr
 from workbench import olg
 from workbench.files.export import titled
 from workbench.olg.analysis.aggregates import valued
-from workbench.olg.analysis.trends import LABOR, path_of, period_years
+from workbench.olg.analysis.trends import LABOR, path_of, period_years, yearly_percent
 from workbench.olg.variables import LEVEL, RATE, RATE_PER_PERIOD
-from workbench.plots.style import first_years, grid, lines, split
+from workbench.plots.style import first_years, grid, lines, overlaid, split
 from workbench.runs.results import known
 
 Runs = xr.DataTree | Mapping[str, xr.DataTree]
@@ -22,10 +22,7 @@ def _panels(runs: Runs, of: Callable[[xr.DataTree], Mapping[Any, xr.DataArray]],
     found = {name: of(run) for name, run in ({"Economy": runs} if isinstance(runs, xr.DataTree) else runs).items()}
     figures = []
     for key, example in next(iter(found.values())).items():
-        series: dict[str, xr.DataArray] = {}
-        for name, panels in found.items():
-            data, prefix = first_years(panels[key], years), f"{name}: " * (len(found) > 1)
-            series |= {prefix + k: v for k, v in split(data, data.dims[1]).items()} if data.ndim == 2 else {name: data}
+        series = overlaid({name: first_years(panels[key], years) for name, panels in found.items()})
         units = example.attrs["units"]
         figures.append(
             lines(series, example.long_name, example.long_name if units == "1" else units[0].upper() + units[1:])
@@ -38,7 +35,7 @@ def readable(run: xr.DataTree, name: str) -> xr.DataArray:
     path = path_of(run)
     value = path[known(name, path)[0]]
     if value.units == RATE_PER_PERIOD:
-        return (100 * ((1 + value) ** (1 / period_years(run)) - 1)).assign_attrs(value.attrs, units="% a year")
+        return yearly_percent(value, period_years(run)).assign_attrs(value.attrs, units="% a year")
     if value.units == RATE:
         return (100 * value).assign_attrs(value.attrs, units="%")
     if name == "Y":

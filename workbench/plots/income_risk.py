@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from workbench import aiyagari
+from workbench.aiyagari.economy import Economy
 from workbench.plots.style import WIDE, first_years, grid, lines
 from workbench.runs.errors import ParameterError
 from workbench.runs.results import require_run
@@ -52,7 +53,7 @@ def wealth(run: xr.DataTree) -> Any:
 def asset_market(run: xr.DataTree) -> Any:
     """The supply of assets and the demand for them, around a result's equilibrium."""
     p, r = aiyagari.Parameters.from_run(run), _group(run, "steady")["r"].item()
-    gap = (1 / p.beta - 1) / (1 - p.tau_k) - r
+    gap = Economy(p).patient_rate - r
     rates = r + gap - np.geomspace(min(gap + 0.02, gap + (r + p.delta) / 2), gap if p.phi else gap / 2, 12)
     market = aiyagari.asset_market(p, rates)
     series = {

@@ -10,9 +10,11 @@ import xarray as xr
 from bokeh.models import BasicTicker, ColumnDataSource
 from bokeh.plotting import figure
 
+from workbench.olg.analysis.trends import yearly_percent
 from workbench.plots.style import COLORS, first_years, without_noise
 from workbench.runs.errors import ParameterError
 from workbench.runs.events import Iteration
+from workbench.runs.stages import in_words
 
 _SECONDS_BETWEEN_FRAMES = 0.08
 _YEARS_SHOWN = 100
@@ -38,7 +40,7 @@ def _fiscal(guess: xr.Dataset) -> xr.Dataset:
         return xr.Dataset()
     period, guess = (guess["t"][1] - guess["t"][0]).item(), first_years(guess[["r", "w", "D", "Y"]], _YEARS_SHOWN)
     r, D, Y = (guess[name].values for name in ("r", "D", "Y"))
-    return guess.assign(r=("t", 100 * ((1 + r) ** (1 / period) - 1)), D=("t", 100 * period * D / Y))
+    return guess.assign(r=("t", yearly_percent(r, period)), D=("t", 100 * period * D / Y))
 
 
 def _guessed_curves(guess: xr.Dataset, names: Iterable[str]) -> dict[str, tuple[Any, Any]]:
@@ -137,7 +139,7 @@ class LiveConvergence:
             self._marker.data = {"x": [], "y": []}
             return
         solve, event = self.events[index]
-        stage = {"steady": "steady state", "path": "transition path"}.get(event.stage, event.stage)
+        stage = in_words(event.stage)
         self.slider.label = (
             f"Replay: {solve} {stage}, iteration {event.iteration}, distance {event.distance:.0e}".replace("  ", " ")
         )

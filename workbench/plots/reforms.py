@@ -7,7 +7,7 @@ import xarray as xr
 
 from workbench import olg
 from workbench.olg.analysis.trends import path_of
-from workbench.plots.style import WIDE, check_years, first_years, grid, lines, split
+from workbench.plots.style import WIDE, check_years, first_years, grid, lines, overlaid, split
 from workbench.runs.errors import ParameterError
 
 Run = xr.DataTree
@@ -31,19 +31,11 @@ def changes(
         panels[label] = first_years(olg.changes(own_base, run, names)["path"].to_dataset(), years)
     figures = []
     for name in names:
-        series: dict[str, xr.DataArray] = {}
-        for label, found in panels.items():
-            if (change := found[name]).ndim > 2:
-                raise ParameterError(
-                    f"{name} varies by age and group as well as by year. Use plots.age_by_year for it."
-                )
-            prefix = f"{label}: " * (len(panels) > 1)
-            series |= (
-                {prefix + k: v for k, v in split(change, change.dims[1]).items()}
-                if change.ndim == 2
-                else {label: change}
-            )
-        figures.append(lines(series, change.long_name, f"Change ({change.units})", zero=True))
+        by_reform = {label: found[name] for label, found in panels.items()}
+        change = next(iter(by_reform.values()))
+        if change.ndim > 2:
+            raise ParameterError(f"{name} varies by age and group as well as by year. Use plots.age_by_year for it.")
+        figures.append(lines(overlaid(by_reform), change.long_name, f"Change ({change.units})", zero=True))
     return grid(figures)
 
 

@@ -5,9 +5,9 @@ import xarray as xr
 
 from workbench.files.export import titled
 from workbench.olg.analysis.comparison import percent_change
-from workbench.olg.variables import VARIABLES
 from workbench.plots.style import COLORS, first_years, lines, split
 from workbench.runs.errors import ParameterError
+from workbench.runs.sweeps.design import drawn
 
 
 def across(data: xr.DataArray) -> hv.Overlay:
@@ -16,9 +16,8 @@ def across(data: xr.DataArray) -> hv.Overlay:
     Random draws of one parameter are drawn against that parameter.
     """
     if isinstance(data, xr.DataArray):
-        drawn = [name for name in data.coords if data[name].dims == ("sample",) != (name,)]
-        if len(drawn) == 1 and data[drawn[0]].dtype.kind in "fi":
-            data = data.swap_dims(sample=drawn[0]).sortby(drawn[0])
+        if len(names := drawn(data)) == 1 and data[names[0]].dtype.kind in "fi":
+            data = data.swap_dims(sample=names[0]).sortby(names[0])
         data = data.transpose(*sorted(data.dims, key=lambda dim: data[dim].dtype.kind not in "fi"))
     if not isinstance(data, xr.DataArray) or data.ndim not in (1, 2) or data[data.dims[0]].dtype.kind not in "fi":
         raise ParameterError("Give one variable over one or two dimensions, one of them numeric, such as result['Y'].")
@@ -32,8 +31,6 @@ def fan(data: xr.DataArray, years: int | None = 50) -> hv.Overlay:
         raise ParameterError(
             "Give one aggregate from a sweep with samples, reform and group='path', such as result['Y']."
         )
-    if data.name not in VARIABLES:
-        data = data.rename("Y").assign_attrs(long_name=data.attrs.get("long_name", data.name))  # Any other quantity.
     change = percent_change(str(data.name), data.sel(run="baseline"), data.sel(run="reform"))
     spread = first_years(change, years).quantile([0.05, 0.25, 0.5, 0.75, 0.95], "sample")
     title = f"{data.attrs.get('long_name', data.name)}: median, middle 50% and 90%"

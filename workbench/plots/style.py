@@ -82,6 +82,18 @@ def split(data: xr.DataArray, dim: str) -> dict[str, xr.DataArray]:
     return {str(label): data.isel({dim: index}) for index, label in enumerate(data[dim].values)}
 
 
+def overlaid(by_name: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+    """One series per name, or, for an array with a second dimension, per name and label along it."""
+    series: dict[str, xr.DataArray] = {}
+    for name, data in by_name.items():
+        if data.ndim == 2:
+            prefix = f"{name}: " * (len(by_name) > 1)
+            series |= {prefix + label: part for label, part in split(data, str(data.dims[1])).items()}
+        else:
+            series[name] = data
+    return series
+
+
 def ramp(count: int) -> list[str]:
     """Colours for things that have an order, such as income groups."""
     return [Viridis256[round(place)] for place in np.linspace(0, 225, count)]

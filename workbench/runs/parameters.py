@@ -1,7 +1,7 @@
 """The base of every model's parameters: immutable, validated, declared once."""
 
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args, get_origin
 
@@ -101,10 +101,8 @@ class Declared(pydantic.BaseModel):
     @classmethod
     def about(cls, name: str) -> About:
         """A parameter's title, description, range and dimensions."""
-        fields = cls.__pydantic_fields__
-        if name not in fields:
-            raise ParameterError(f"There is no parameter called {name!r}.{suggestion(name, fields)}")
-        return fields[name].metadata[-1]
+        check_name(name, cls.__pydantic_fields__)
+        return cls.__pydantic_fields__[name].metadata[-1]
 
     @classmethod
     def from_run(cls, run: xr.DataTree) -> Self:
@@ -196,7 +194,7 @@ class Declared(pydantic.BaseModel):
         if isinstance(value, str):
             value = value.strip()
         if get_origin(kind) is Literal:
-            return _choice(name, value, get_args(kind))
+            return chosen(name, value, get_args(kind))
         if isinstance(value, bool) and kind is not bool:
             raise ParameterError(f"{name} must be a number, but is {value}.")
         value = convert(value)
@@ -212,6 +210,18 @@ class _Brief(str):
         return str(self)
 
 
+def check_name(name: str, parameters: Collection[str]) -> None:
+    if name not in parameters:
+        raise ParameterError(f"There is no parameter called {name!r}.{suggestion(str(name), parameters)}")
+
+
+def check_counts(*, may_be_zero: bool = False, **counts: Any) -> None:
+    for name, value in counts.items():
+        if not (isinstance(value, int | np.integer) and value >= (0 if may_be_zero else 1)):
+            wanted = "a whole number, 0 or more" if may_be_zero else "a positive whole number"
+            raise ParameterError(f"{name} must be {wanted}, but is {shown(value)}.")
+
+
 def check_choice(name: str, value: Any, literal: Any) -> None:
     """For an argument whose type is a `Literal`."""
     if not (isinstance(value, str) and value in get_args(literal)):
@@ -223,7 +233,8 @@ def _no_such_choice(name: str, value: Any, choices: tuple[str, ...]) -> Paramete
     return ParameterError(f"{name} must be one of {listed}, but is {shown(value)}.{suggestion(str(value), choices)}")
 
 
-def _choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+def chosen(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    """The choice that `value` is, whatever its case and spacing."""
     for choice in choices:
         if isinstance(value, str) and folded(value) == folded(choice):
             return choice

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from workbench.olg.analysis.comparison import LONG_RUN, window
-from workbench.olg.analysis.trends import LABOR, path_of, period_years, trend
+from workbench.olg.analysis.trends import LABOR, path_of, period_years, trend, yearly_percent
 from workbench.olg.variables import LEVEL, VARIABLES
 from workbench.runs.errors import ParameterError
 from workbench.runs.results import known, require_run
@@ -95,7 +95,7 @@ def summary(run: xr.DataTree) -> pd.DataFrame:
     shares = shares_of_gdp(run, ("C", "I_total", "G", "TR", "agg_pension_outlays", "total_tax_revenue", "K", "D"))
     columns: dict[object, xr.Dataset] = {}
     for stage, data in reversed(stages(run).items()):
-        yearly = {name: 100 * ((1 + data[name]) ** (1 / period_years(run)) - 1) for name in ("r", "r_gov")}
+        yearly = {name: yearly_percent(data[name], period_years(run)) for name in ("r", "r_gov")}
         rows = shares[stage].to_dataset().assign({name: _described(r, name, "% a year") for name, r in yearly.items()})
         if stage == "path":
             periods = [rows.sel(t=rows["t"].values[0] + years, method="nearest") for years in (0, 10, 25, 50)]

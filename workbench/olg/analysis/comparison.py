@@ -10,6 +10,7 @@ from workbench.olg.analysis.trends import path_of, trend
 from workbench.olg.baselines import check_same_economy, sizes_of
 from workbench.olg.variables import RATE, RATE_PER_PERIOD, VARIABLES
 from workbench.runs.errors import ParameterError, warn
+from workbench.runs.parameters import check_counts
 from workbench.runs.results import known, require_run
 
 HEADLINE = ("Y", "C", "K", "L", "w", "r", "total_tax_revenue", "D")
@@ -29,8 +30,7 @@ def check_pair(base: xr.DataTree, reform: xr.DataTree) -> bool:
 
 def window(run: xr.DataTree, years: int) -> tuple[slice, str]:
     """The periods that start within the first `years` years, and the years that they cover, in words."""
-    if not (isinstance(years, int | np.integer) and years > 0):
-        raise ParameterError(f"years must be a positive whole number, but is {years!r}.")
+    check_counts(years=years)
     t = path_of(run)["t"].values
     count = int((t < t[0] + years).sum())
     return slice(count), f"{t[0]:g}-{np.ceil(t[count - 1] + t[1] - t[0] - 1e-5) - 1:g}"
@@ -42,7 +42,7 @@ def window_mean(run: xr.DataTree, name: str, years: int) -> xr.DataArray:
 
 
 def change_unit(name: str) -> str:
-    return "percentage points" if VARIABLES[name].units in (RATE, RATE_PER_PERIOD) else "%"
+    return "percentage points" if name in VARIABLES and VARIABLES[name].units in (RATE, RATE_PER_PERIOD) else "%"
 
 
 def percent_change(name: str, before: xr.DataArray, after: xr.DataArray) -> xr.DataArray:
@@ -54,7 +54,7 @@ def percent_change(name: str, before: xr.DataArray, after: xr.DataArray) -> xr.D
     return (
         before.copy(deep=False, data=change)
         .drop_attrs(deep=False)
-        .assign_attrs(long_name=VARIABLES[name].long_name, units=change_unit(name))
+        .assign_attrs(long_name=VARIABLES[name].long_name if name in VARIABLES else name, units=change_unit(name))
     )
 
 

@@ -23,6 +23,11 @@ def period_years(run: xr.DataTree) -> float:
     return (setting(run, "ending_age") - setting(run, "starting_age")) / setting(run, "S")
 
 
+def yearly_percent(rate: Any, years: float) -> Any:
+    """A rate over a period of this many years, in percent a year."""
+    return 100 * ((1 + rate) ** (1 / years) - 1)
+
+
 def path_of(run: xr.DataTree) -> xr.Dataset:
     if "path" not in require_run(run, "run").children:
         raise ParameterError("This needs a transition path, and the result has none. Solve it with olg.solve.")

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from workbench.files.names import folded
 from workbench.numerics.arrays import Array
 from workbench.numerics.compiled import in_parallel
 from workbench.olg.fitting.least_squares import fit
 from workbench.olg.fitting.microdata import OPTIONAL, RATES, read_filers, trimmed
 from workbench.olg.taxes import COEFFICIENTS, rate_of
 from workbench.olg.variables import COORDINATES
-from workbench.runs.errors import ParameterError, suggestion, warn
+from workbench.runs.errors import ParameterError, warn
+from workbench.runs.parameters import chosen
 
 YOUNGEST, OLDEST_FITTED, OLDEST = 20, 80, 100
 _OUTLYING, _NEIGHBOURS = 2.0, 7
@@ -128,12 +128,7 @@ def fit_taxes(
     `total_capinc`, `etr`, `mtr_labinc`, `mtr_capinc` and `weight`; `columns={"weight": "s006"}` gives other names.
     `progress` is called with the share of the work that is done.
     """
-    form = {folded(name): name for name in COEFFICIENTS}.get(folded(tax_func_type))
-    if form is None:
-        raise ParameterError(
-            f"tax_func_type must be one of {', '.join(COEFFICIENTS)}, but is "
-            f"{tax_func_type!r}.{suggestion(str(tax_func_type), COEFFICIENTS)}"
-        )
+    form = chosen("tax_func_type", tax_func_type, tuple(COEFFICIENTS))
     everyone = read_filers(data, columns)
     filers, dropped = trimmed(everyone, trim)
     if notes := [f"{count:,} for {reason}" for reason, count in dropped.items() if count]:

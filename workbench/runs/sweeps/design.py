@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from workbench.runs.errors import ParameterError
-from workbench.runs.parameters import shown
+from workbench.runs.parameters import check_counts, shown
 
 _MOST = 1_000_000
 
@@ -35,7 +35,7 @@ def _labels(values: list[Any]) -> np.ndarray:
     return np.array(values if all(isinstance(value, Real) for value in values) else list(map(str, values)))
 
 
-def _check_count(count: int) -> None:
+def _check_limit(count: int) -> None:
     if count > _MOST:
         raise ParameterError(f"That is {count:,} scenarios, above the limit of {_MOST:,}.")
 
@@ -48,7 +48,7 @@ def grid(over: Mapping[str, Any]) -> Design:
         if len(set(labels)) < len(labels):
             raise ParameterError(f"{name} has the same value twice in {shown(axes[name])}.")
     sizes = {name: len(values) for name, values in axes.items()}
-    _check_count(math.prod(sizes.values()))
+    _check_limit(math.prod(sizes.values()))
     return Design([dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())], sizes, coords)
 
 
@@ -71,10 +71,9 @@ def sample(over: Mapping[str, Any], count: int, seed: int, whole: Collection[str
 
     Those named in `whole` take whole numbers from a range, both ends included.
     """
-    for name, value, least in (("samples", count, 1), ("seed", seed, 0)):
-        if not isinstance(value, int | np.integer) or value < least:
-            raise ParameterError(f"{name} must be a whole number of at least {least}, but is {shown(value)}.")
-    _check_count(count)
+    check_counts(samples=count)
+    check_counts(seed=seed, may_be_zero=True)
+    _check_limit(count)
     columns = {
         name: _draws(name, law, np.random.default_rng([seed, *name.encode()]).random(count), name in whole)
         for name, law in over.items()
@@ -82,6 +81,11 @@ def sample(over: Mapping[str, Any], count: int, seed: int, whole: Collection[str
     coords = {"sample": np.arange(count)} | {name: ("sample", _labels(values)) for name, values in columns.items()}
     scenarios = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     return Design(scenarios, {"sample": count}, coords)
+
+
+def drawn(result: xr.Dataset | xr.DataArray) -> list[Hashable]:
+    """The parameters that a random sample drew."""
+    return [name for name in result.coords if name != "sample" and result[name].dims == ("sample",)]
 
 
 def arranged(design: Design, outcomes: Sequence[xr.Dataset]) -> xr.Dataset:
