@@ -3,33 +3,42 @@
 import lzma
 
 import pytest
+import xarray as xr
 
 from tests.economies import DATA, assert_audit_passes, quietly
 from workbench import aiyagari, dsge, load, olg
 
 
-@pytest.fixture(params=sorted(DATA.glob("format*")), ids=lambda folder: folder.name)
-def opened(request, tmp_path):
-    def unpacked(model):
-        (tmp_path / "run.nc").write_bytes(lzma.decompress((request.param / f"{model}.nc.xz").read_bytes()))
-        return load(tmp_path / "run.nc")
-
-    return unpacked
+def formats_with(model):
+    files = sorted(DATA.glob(f"format*/{model}.nc.xz"))
+    return pytest.mark.parametrize("run", files, ids=lambda file: file.parent.name, indirect=True)
 
 
-def test_olg(opened):
-    run = opened("olg")
+@pytest.fixture
+def run(request, tmp_path):
+    (tmp_path / "run.nc").write_bytes(lzma.decompress(request.param.read_bytes()))
+    return load(tmp_path / "run.nc")
+
+
+@formats_with("olg")
+def test_olg(run):
     assert_audit_passes(run)
     again = quietly(olg.solve, olg.Parameters.from_run(run), baseline=run)
     assert again["path"]["Y"].values == pytest.approx(run["path"]["Y"].values, rel=1e-7)
+    for stage in ("steady", "path"):
+        for name in ("tax_shift", "tau_c", "K_g_m"):
+            xr.testing.assert_allclose(run[stage][name], again[stage][name], rtol=1e-6)
+            assert run[stage][name].attrs == again[stage][name].attrs
+    assert abs(olg.revenue_estimate(run, again)["share_of_gdp"]).max() < 1e-5
 
 
-def test_aiyagari(opened):
-    run = opened("aiyagari")
+@formats_with("aiyagari")
+def test_aiyagari(run):
     again = aiyagari.solve(aiyagari.Parameters.from_run(run))
     assert again["steady"]["r"].item() == pytest.approx(run["steady"]["r"].item(), abs=1e-6)
 
 
-def test_dsge(opened):
-    lives = dsge.simulate(opened("dsge"), 20, 2, seed=1)
+@formats_with("dsge")
+def test_dsge(run):
+    lives = dsge.simulate(run, 20, 2, seed=1)
     assert lives["c"].values == pytest.approx((1 - 0.36 * 0.96) * lives["y"].values, rel=1e-4)

@@ -9,8 +9,9 @@ import xarray as xr
 from workbench.files.atomic import replacing
 from workbench.files.netcdf import netcdf_bytes
 from workbench.runs.errors import FileError, ParameterError
+from workbench.runs.migrations import from_format_1
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _VERSION_KEY = "workbench_format"
 
 
@@ -48,4 +49,6 @@ def load(path: str | os.PathLike[str]) -> xr.DataTree:
             f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
             "Upgrade macro-workbench to open it."
         )
+    if version == 1:
+        from_format_1(run)
     return run
