@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     import xarray as xr
+
+Verdict = Literal["no equilibrium", "unstable", "indeterminate", "stalled"]
 
 
 class WorkbenchError(Exception):
@@ -70,6 +72,10 @@ class SolveError(WorkbenchError, RuntimeError):
         What was being solved for, such as `"steady"` or `"path"`.
     history : xarray.Dataset or None
         The result's `convergence` group up to the failure, with `distance` over `iteration`.
+    verdict : str or None
+        From the overlapping-generations solver: `"no equilibrium"` if it has shown that there is
+        none, `"unstable"` or `"indeterminate"` if the closure rule is so, and `"stalled"` if the
+        search just did not arrive.
 
     Examples
     --------
@@ -80,14 +86,21 @@ class SolveError(WorkbenchError, RuntimeError):
     >>> try:
     ...     olg.steady_state(p, max_iterations=2)
     ... except SolveError as error:
-    ...     print(error.stage, error.history.sizes["iteration"])
-    steady 2
+    ...     print(error.stage, error.history.sizes["iteration"], error.verdict)
+    steady 2 stalled
     """
 
-    def __init__(self, message: str, stage: str = "", history: "xr.Dataset | None" = None) -> None:
+    def __init__(
+        self,
+        message: str,
+        stage: str = "",
+        history: "xr.Dataset | None" = None,
+        verdict: Verdict | None = None,
+    ) -> None:
         super().__init__(message)
         self.stage = stage
         self.history = history
+        self.verdict = verdict
 
 
 class WorkbenchWarning(UserWarning):

@@ -5,6 +5,7 @@ A kernel is a function that numba turns into machine code.
 
 import functools
 import logging
+import math
 import os
 import sys
 import threading
@@ -17,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.extending import overload, register_jitable
+from numpy.typing import NDArray
 
 from workbench.numerics.cache import caching_in, folder_for
 from workbench.numerics.sources import fingerprint
@@ -24,6 +26,7 @@ from workbench.numerics.sources import fingerprint
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Many = TypeVar("Many", bound=Sequence[Any] | NDArray[Any])
 
 # Callers allocate all arrays, so compiled code needs no reference counting (`_nrt`), which is slow
 # in inner loops.
@@ -122,6 +125,12 @@ def _pool() -> ThreadPoolExecutor:
 # A forked process inherits the pool but not its threads, so it needs a new one.
 if sys.platform != "win32":
     os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def in_batches(items: Many, per_thread: int) -> list[Many]:
+    """Consecutive slices of about equal length, so many for each thread."""
+    size = max(math.ceil(len(items) / (per_thread * thread_count())), 1)
+    return [cast(Many, items[start : start + size]) for start in range(0, len(items), size)]
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

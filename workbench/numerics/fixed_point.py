@@ -11,6 +11,9 @@ from workbench.numerics.arrays import Array
 _HALVINGS = 8
 """How many points to try, each half as far from the last good one, before giving up on a step."""
 
+Precondition = Callable[[Array], Array]
+"""From the residual `f(x) - x` to a better step, such as Newton's with a rough Jacobian."""
+
 
 class Infeasible(Exception):
     """Raised by `f`, with the reason, at a point where it is not defined."""
@@ -114,11 +117,13 @@ def fixed_point(
     x: Array,
     scheme: Scheme,
     report: Callable[[Array, float], None] | None = None,
+    precondition: Precondition | None = None,
 ) -> Array:
     """The last point given to `f`, once the distance `max |f(x) - x|` is within tolerance.
 
     `f(x, distance)` also gets the previous distance, so that it need not be more exact than is
     useful. `report(x, distance)` is called once per iteration. Raises `NoFixedPoint` on giving up.
+    To `precondition` changes the steps, but not how the distance is measured.
     """
     history = Anderson(len(x), scheme.memory)
     last: _Visit | None = None
@@ -154,6 +159,8 @@ def fixed_point(
             reason = f"the distance stopped falling at {best_distance:.1e}"
             raise NoFixedPoint(reason, best, obstacle)
 
+        if precondition is not None:
+            residual = precondition(residual)
         # Acceleration treats `f` as linear, which is only safe near the fixed point.
         if scheme.memory and last is not None and distance < scheme.accelerate_below:
             history.remember(x - last.x, residual - last.residual)

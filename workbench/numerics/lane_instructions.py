@@ -17,7 +17,7 @@ WIDTH = 8
 intrinsic: Any = extending.intrinsic
 
 DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
 
 _FRACTION_BITS = 52
@@ -50,14 +50,18 @@ def lane_number(index: int) -> Any:
     return ir.Constant(ir.IntType(32), index)
 
 
+def in_every_lane(builder: Any, number: Any) -> Any:
+    blank = ir.Constant(ir.VectorType(number.type, WIDTH), ir.Undefined)
+    in_first = builder.insert_element(blank, number, lane_number(0))
+    from_first = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [0] * WIDTH)
+    return builder.shuffle_vector(in_first, in_first, from_first)
+
+
 def _widened(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     """A number in every lane; lanes and masks as they are."""
     if kind in (LANES, _MASK):
         return value
-    number = context.cast(builder, value, kind, types.float64)
-    in_first = builder.insert_element(ir.Constant(DOUBLES, ir.Undefined), number, lane_number(0))
-    from_first = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [0] * WIDTH)
-    return builder.shuffle_vector(in_first, in_first, from_first)
+    return in_every_lane(builder, context.cast(builder, value, kind, types.float64))
 
 
 def define(
@@ -94,22 +98,22 @@ def _bits(number: float) -> int:
 
 def emit_exponent(builder: Any, x: Any) -> Any:
     # Adding to the bits makes the exponent step up at sqrt(2), and not at 2.
-    offset = _constant(_INTEGERS, _bits(1.0) - _bits(0.5**0.5))
-    shifted = builder.add(builder.bitcast(x, _INTEGERS), offset)
-    biased = builder.lshr(shifted, _constant(_INTEGERS, _FRACTION_BITS))
-    carried = builder.or_(biased, _constant(_INTEGERS, _bits(_INTEGER_CARRIER)))
+    offset = _constant(INTEGERS, _bits(1.0) - _bits(0.5**0.5))
+    shifted = builder.add(builder.bitcast(x, INTEGERS), offset)
+    biased = builder.lshr(shifted, _constant(INTEGERS, _FRACTION_BITS))
+    carried = builder.or_(biased, _constant(INTEGERS, _bits(_INTEGER_CARRIER)))
     excess = _constant(DOUBLES, _INTEGER_CARRIER + _EXPONENT_BIAS)
     return builder.fsub(builder.bitcast(carried, DOUBLES), excess)
 
 
 def emit_power_of_two(builder: Any, k: Any) -> Any:
     carried = builder.fadd(k, _constant(DOUBLES, _INTEGER_CARRIER + _EXPONENT_BIAS))
-    biased = builder.bitcast(carried, _INTEGERS)
-    return builder.bitcast(builder.shl(biased, _constant(_INTEGERS, _FRACTION_BITS)), DOUBLES)
+    biased = builder.bitcast(carried, INTEGERS)
+    return builder.bitcast(builder.shl(biased, _constant(INTEGERS, _FRACTION_BITS)), DOUBLES)
 
 
 def _emit_absolute(builder: Any, x: Any) -> Any:
-    without_sign = builder.and_(builder.bitcast(x, _INTEGERS), _constant(_INTEGERS, 2**63 - 1))
+    without_sign = builder.and_(builder.bitcast(x, INTEGERS), _constant(INTEGERS, 2**63 - 1))
     return builder.bitcast(without_sign, DOUBLES)
 
 

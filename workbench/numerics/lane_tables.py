@@ -20,10 +20,19 @@ from numba.extending import lower_builtin, type_callable
 
 from workbench.numerics.arrays import Array
 from workbench.numerics.compiled import compiled_as
-from workbench.numerics.lane_instructions import DOUBLES, LANES, WIDTH, intrinsic, lane_number
-from workbench.numerics.lanes import Lanes
+from workbench.numerics.lane_instructions import (
+    DOUBLES,
+    INTEGERS,
+    LANES,
+    WIDTH,
+    in_every_lane,
+    intrinsic,
+    lane_number,
+)
+from workbench.numerics.lanes import Lanes, filled
 
 Cell = tuple[Any, Any, Any]
+_ALIGNMENT = ir.Constant(ir.IntType(32), 8)
 
 
 class OneEntry(NamedTuple):
@@ -123,7 +132,9 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 @compiled_as(read)
 def _read(table: Array, cell: Cell) -> Lanes:
-    return _load(table, cell[0], cell[1], cell[2], _stride(cell))
+    if _is_one_entry(cell):
+        return filled(row(table, cell)[min(cell[2], table.shape[2] - 1)])
+    return _load(table, cell[0], cell[1], cell[2])
 
 
 @compiled_as(pick)
@@ -133,7 +144,7 @@ def _pick(series: Array, indices: Lanes) -> Lanes:
 
 @compiled_as(write)
 def _write(table: Array, cell: Cell, values: Lanes) -> None:
-    _store(table, cell[0], cell[1], cell[2], _stride(cell), values)
+    _store(table, cell[0], cell[1], cell[2], values)
 
 
 @compiled_as(stash)
@@ -158,41 +169,63 @@ def _emit_held(builder: Any, index: Any, size: Any) -> Any:
 
 
 @intrinsic
-def _stride(typing: Any, cell: Any) -> Any:
-    """How far each lane's entry is from the one before."""
-    stride = 0 if getattr(cell, "instance_class", None) is OneEntry else 1
+def _is_one_entry(typing: Any, cell: Any) -> Any:
+    answer = getattr(cell, "instance_class", None) is OneEntry
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return context.get_constant(types.intp, stride)
+        return context.get_constant(types.boolean, answer)
 
-    return types.intp(cell), lower
+    return types.boolean(cell), lower
 
 
-def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    """Where each lane of a cell is. The arguments begin with the table, indices and stride."""
+class _Run(NamedTuple):
+    """Where the lanes of a cell are in memory."""
+
+    first: Any
+    """The address of the first lane, as that of a vector."""
+    is_real: Any
+    """Whether each lane has an entry of its own."""
+    for_spare: Any
+    """The address of the entry that the other lanes repeat."""
+
+
+def _run_of(context: Any, builder: Any, signature: Any, arguments: Any) -> _Run:
+    """The arguments begin with the table and the three indices."""
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     rows, columns, depth = cgutils.unpack_tuple(builder, table.shape)
-    first, second, third, stride = arguments[1:5]
+    first, second, third = arguments[1:4]
     held = functools.partial(_emit_held, builder)
     line = builder.add(builder.mul(held(first, rows), columns), held(second, columns))
     start = builder.gep(table.data, [builder.mul(line, depth)])
-    steps = [builder.mul(stride, stride.type(lane)) for lane in range(WIDTH)]
-    offsets = [held(builder.add(third, step), depth) for step in steps]
-    return [builder.gep(start, [offset]) for offset in offsets]
+
+    lane_numbers = ir.Constant(INTEGERS, list(range(WIDTH)))
+    entries_left = in_every_lane(builder, builder.sub(depth, third))
+    last_lane = builder.add(third, third.type(WIDTH - 1))
+    return _Run(
+        first=builder.bitcast(builder.gep(start, [third]), DOUBLES.as_pointer()),
+        is_real=builder.icmp_signed("<", lane_numbers, entries_left),
+        for_spare=builder.gep(start, [held(last_lane, depth)]),
+    )
+
+
+def _emit_masked(builder: Any, operation: str, result: Any, arguments: list[Any]) -> Any:
+    """LLVM's `load` or `store` of some lanes, which never touches the memory of the others."""
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    name = f"llvm.masked.{operation}.v{WIDTH}f64.p0"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
 @intrinsic
-def _load(typing: Any, table: Any, first: Any, second: Any, third: Any, stride: Any) -> Any:
+def _load(typing: Any, table: Any, first: Any, second: Any, third: Any) -> Any:
     if not _is_table(table):
         return None
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.Constant(DOUBLES, ir.Undefined)
-        for lane, address in enumerate(_addresses(context, builder, signature, arguments)):
-            vector = builder.insert_element(vector, builder.load(address), lane_number(lane))
-        return vector
+        run = _run_of(context, builder, signature, arguments)
+        spare = in_every_lane(builder, builder.load(run.for_spare))
+        return _emit_masked(builder, "load", DOUBLES, [run.first, _ALIGNMENT, run.is_real, spare])
 
-    return LANES(table, *[types.intp] * 4), lower
+    return LANES(table, *[types.intp] * 3), lower
 
 
 @intrinsic
@@ -213,18 +246,17 @@ def _gather(typing: Any, series: Any, indices: Any) -> Any:
 
 
 @intrinsic
-def _store(
-    typing: Any, table: Any, first: Any, second: Any, third: Any, stride: Any, values: Any
-) -> Any:
+def _store(typing: Any, table: Any, first: Any, second: Any, third: Any, values: Any) -> Any:
     if not _is_table(table):
         return None
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        for lane, address in enumerate(_addresses(context, builder, signature, arguments)):
-            builder.store(builder.extract_element(arguments[5], lane_number(lane)), address)
+        run = _run_of(context, builder, signature, arguments)
+        operands = [arguments[4], run.first, _ALIGNMENT, run.is_real]
+        _emit_masked(builder, "store", ir.VoidType(), operands)
         return context.get_dummy_value()
 
-    return types.none(table, *[types.intp] * 4, LANES), lower
+    return types.none(table, *[types.intp] * 3, LANES), lower
 
 
 def _slots(context: Any, builder: Any, signature: Any, arguments: Any, fields: int) -> list[Any]:

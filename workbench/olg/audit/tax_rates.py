@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from workbench.olg.audit.stage import Stage
-from workbench.olg.model.taxes.income_forms import LOWEST_INCOME
+from workbench.olg.model.taxes.income_forms import LOSS_FLOOR, LOWEST_INCOME
 
 STEP = 1e-30j
 
@@ -72,9 +72,9 @@ def _of_form(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, ...]:
 
     def marginal(name: str, dX: complex, dY: complex) -> Any:
         k = _listed(stage.param("etr_params" if analytical else name))
-        if form in ("GS", "HSV"):
-            return _textbook_marginal(form, k, X, Y)
-        if analytical:
+        if form == "GS":
+            return _gouveia_strauss_marginal(k, X, Y)
+        if analytical or form == "HSV":
             tax = _rate(form, k, X + dX, Y + dY) * (X + Y + STEP)
             return np.imag(tax) / STEP.imag
         return _rate(form, k, X, Y)
@@ -110,7 +110,7 @@ def _rate(form: str, k: list[Any], X: Any, Y: Any) -> Any:
         return -phi0 * np.expm1(-np.log1p(phi2 * income**phi1) / phi1)
     if form == "HSV":
         lambda_, tau = k
-        return 1 - lambda_ * income**-tau
+        return 1 - lambda_ * _at_least(_kept_from_zero(X, Y), LOWEST_INCOME) ** -tau
     if form == "mono":
         scale, step, *levels = k
         return _weighted(levels, _spline_weights(income, scale, step, len(levels)))
@@ -119,16 +119,21 @@ def _rate(form: str, k: list[Any], X: Any, Y: Any) -> Any:
     return k[0] + xr.zeros_like(income)
 
 
-def _textbook_marginal(form: str, k: list[Any], X: Any, Y: Any) -> Any:
+def _kept_from_zero(X: Any, Y: Any) -> Any:
+    """Income, rounded off where a loss has taken nearly all of it."""
+    if not (Y.real < 0).any():
+        return X + Y
+    edge = -LOSS_FLOOR * Y
+    rounded = (edge + _at_least(X + Y, 0) ** 2 / edge) / 2
+    return rounded.where(edge.real > _at_least(X + Y, LOWEST_INCOME).real, X + Y)
+
+
+def _gouveia_strauss_marginal(k: list[Any], X: Any, Y: Any) -> Any:
+    phi0, phi1, phi2 = k
     income = _at_least(X + Y, LOWEST_INCOME)
     # Below the lowest income the rate is flat, so the marginal rate is the average.
-    is_sloped = income > LOWEST_INCOME
-    if form == "GS":
-        phi0, phi1, phi2 = k
-        power = xr.where(is_sloped, 1 / phi1 + 1, 1 / phi1)
-        return -phi0 * np.expm1(-power * np.log1p(phi2 * income**phi1))
-    lambda_, tau = k
-    return 1 - lambda_ * xr.where(is_sloped, 1 - tau, 1.0) * income**-tau
+    power = xr.where(income > LOWEST_INCOME, 1 / phi1 + 1, 1 / phi1)
+    return -phi0 * np.expm1(-power * np.log1p(phi2 * income**phi1))
 
 
 def _weighted(values: list[Any], weights: list[Any]) -> Any:

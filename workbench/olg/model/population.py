@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.numerics.arrays import Array, hold, weighted_total
 from workbench.olg.model.periods import productivity_growth
-from workbench.olg.model.timeline import SteadyTimeline, Timeline
+from workbench.olg.model.timeline import Timeline
 from workbench.olg.parameters import Parameters
 
 
@@ -85,7 +85,7 @@ class Population:
     def __init__(self, p: Parameters, time: Timeline) -> None:
         before, path, steady = demography(p)
         self._time = time
-        self.foreseen = steady if isinstance(time, SteadyTimeline) else path
+        self.foreseen = steady if time.is_long_run else path
         now = People(*map(time.now, self.foreseen))
         self.people = now
         self.people_before = before

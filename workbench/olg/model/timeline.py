@@ -5,6 +5,7 @@ written once for both the path and the steady state.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Timeline:
 
     T: int
     S: int
+    is_long_run: ClassVar[bool] = False
 
     @property
     def clock(self) -> Array:
@@ -79,15 +81,36 @@ def _cells(values: Array, rows: Array, ages: Array) -> Array:
     return flat.take(rows * values.shape[1] + ages, axis=0)
 
 
-class SteadyTimeline(Timeline):
-    """One period in the far future that repeats for ever, with each parameter at its last value."""
+class LongRunTimeline(Timeline):
+    """Periods in the far future, with each parameter at its last value.
 
-    def __init__(self, S: int) -> None:
-        super().__init__(1, S)
+    The economy stood still before the first of them.
+    """
+
+    is_long_run = True
 
     @property
     def clock(self) -> Array:
-        return np.array([np.inf])
+        return np.full(self.T, np.inf)
+
+    def now(self, parameter: Array) -> Array:
+        return hold(parameter[-1:], self.T)
+
+    def ahead(self, parameter: Array) -> Array:
+        return dense(parameter[-1:])
+
+    def lag(self, series: Array, before: Array | float) -> Array:
+        return super().lag(series, series[0])
+
+    def stock(self, first: float, keep: Array, inflow: Array) -> tuple[Array, Array]:
+        return super().stock(_resting_level(keep, inflow)[0], keep, inflow)
+
+
+class SteadyTimeline(LongRunTimeline):
+    """One such period that repeats for ever."""
+
+    def __init__(self, S: int) -> None:
+        super().__init__(1, S)
 
     @property
     def births(self) -> range:
@@ -97,21 +120,17 @@ class SteadyTimeline(Timeline):
     def horizon(self) -> int:
         return 1
 
-    def now(self, parameter: Array) -> Array:
-        return parameter[-1:]
-
-    def ahead(self, parameter: Array) -> Array:
-        return dense(parameter[-1:])
-
     def lag(self, series: Array, before: Array | float) -> Array:
         return series
 
     def stock(self, first: float, keep: Array, inflow: Array) -> tuple[Array, Array]:
-        if not inflow[0]:
-            # With no inflow the stock is zero, even where `keep` is 1.
-            return inflow, inflow
-        level = inflow / (1 - keep)
+        level = _resting_level(keep, inflow)
         return level, level
+
+
+def _resting_level(keep: Array, inflow: Array) -> Array:
+    """The stock that the first period leaves as it is. With no inflow, `keep` may be 1."""
+    return inflow[:1] / (1 - keep[:1]) if inflow[0] else inflow[:1]
 
 
 def timeline_of(p: Calendar, stage: str) -> Timeline:

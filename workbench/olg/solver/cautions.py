@@ -35,16 +35,6 @@ def cautions(p: Parameters, stages: Stages) -> list[str]:
     ]
 
 
-def kept_gradual(p: Parameters, path: Mapping[str, Array]) -> str:
-    year = Axes(vars(p)).labels("t")[p.tG2]
-    miss = np.abs(path["D"] / path["Y"] - p.debt_ratio_ss)[p.tG2 :].max()
-    return (
-        f"The closure rule stays gradual after tG2={p.tG2} ({year:g}), where debt is within "
-        f"{miss:.1g} of GDP of its target. Hitting the target exactly with the income tax "
-        "is unstable: each rise in rates lowers GDP, and so the target."
-    )
-
-
 def _places(p: Parameters, chosen: Mapping[str, Array]) -> str:
     """The chosen periods of each stage, in words. It is empty if there are none."""
     places = []

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from workbench.numerics.arrays import blank
-from workbench.numerics.compiled import in_parallel, thread_count
+from workbench.numerics.arrays import Array, blank
+from workbench.numerics.compiled import in_batches, in_parallel
 from workbench.numerics.fixed_point import Infeasible
 from workbench.numerics.lane_tables import scratch
 from workbench.olg.model.economy import Economy
@@ -13,6 +13,7 @@ from workbench.olg.model.households import Choices, Market
 from workbench.olg.model.taxes.common import Assessment
 from workbench.olg.solver.diagnosis import why_no_plan
 from workbench.olg.solver.lifetimes import NO_FAILURE, Details, Plans, Problem, Row, solve_lives
+from workbench.olg.solver.settling import Settling
 
 _BATCHES_PER_THREAD = 4
 """Cohorts differ in how long they take, so several batches keep all threads busy to the end."""
@@ -38,6 +39,7 @@ class Cohorts:
         self._economy = economy
         self._still_to_reconsider: tuple[float, ...] = _RECONSIDER_AT
         self._rounds = 0
+        self.settling = Settling(economy.time)
         self._shape = (economy.time.horizon, economy.p.S, economy.p.J)
         if start is None:
             # NaN makes the first attempt at each life fail at once, so that it starts afresh.
@@ -49,12 +51,18 @@ class Cohorts:
     def best_choices(self, market: Market, accuracy: float) -> Choices:
         """The choices to this relative accuracy, in arrays that the next call overwrites."""
         household = self._economy.households.circumstances
-        reconsidering = self._passes_a_mark(accuracy)
+        reconsidering = self._passes_a_mark(accuracy) and market.pensions.used > 0
+        if reconsidering:
+            self.settling.unsettle()
         problem = Problem(household, market, self.plans, False, _NO_DETAILS, reconsidering)
+        births = self.settling.unsettled(market, accuracy)
+        took = blank(len(births))
         # The error after a Newton step is about the square of that step.
-        failed_birth = self._solve(problem, last_step=math.sqrt(accuracy))
+        failed_birth = self._solve(problem, births, math.sqrt(accuracy), took)
         if failed_birth != NO_FAILURE:
+            self.settling.unsettle(births)
             raise Infeasible(why_no_plan(self._economy, market, failed_birth))
+        self.settling.solved(births, took)
         return self.plans.choices
 
     def _passes_a_mark(self, accuracy: float) -> bool:
@@ -74,7 +82,8 @@ class Cohorts:
         time = self._economy.time
         household = self._economy.households.circumstances
         details = _blank_details(self._shape)
-        self._solve(Problem(household, market, self.plans, True, details), last_step=1.0)
+        problem = Problem(household, market, self.plans, True, details)
+        self._solve(problem, np.array(time.births), 1.0, blank(len(time.births)))
 
         # Cohorts that enter after the path are not solved, so they have no errors.
         births = np.arange(time.horizon)[:, None] - np.arange(time.S)
@@ -83,17 +92,16 @@ class Cohorts:
             error[unborn] = 0.0
         return details
 
-    def _solve(self, problem: Problem, last_step: float) -> int:
-        time = self._economy.time
-        size = math.ceil(len(time.births) / (_BATCHES_PER_THREAD * thread_count()))
-        batches = [time.births[start : start + size] for start in range(0, len(time.births), size)]
-
-        def solve(births: range) -> int:
-            return solve_lives(problem, births.start, births.stop, last_step, scratch(time.S, Row))
+    def _solve(self, problem: Problem, births: Array, last_step: float, took: Array) -> int:
+        def solve(batch: range) -> int:
+            places = slice(batch.start, batch.stop)
+            room = scratch(self._economy.time.S, Row)
+            return solve_lives(problem, births[places], last_step, room, took[places])
 
         # Compiled code never warns of NaN, and with compilation off numpy should not either.
         with np.errstate(all="ignore"):
-            return min(in_parallel(solve, batches))
+            failures = in_parallel(solve, in_batches(range(len(births)), _BATCHES_PER_THREAD))
+        return min(failures, default=NO_FAILURE)
 
 
 def largest_error(details: Details) -> float:

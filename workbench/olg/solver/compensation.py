@@ -122,7 +122,7 @@ class Compensation:
         predetermined = replace(self._path, promises=promises)
         with reporting_failure("path", options, self._recorder):
             start = self._reform if near is None else near.path
-            path, _ = find_path(p, predetermined, steady, options, self._recorder, start)
+            path = find_path(p, predetermined, steady, options, self._recorder, start).equilibrium
         return Compensated(gain, steady, path)
 
     def _to_first_order(self) -> tuple[float, float]:

@@ -5,8 +5,6 @@ on where the search began. A reform that begins at its baseline leaves such hous
 were, so that their moves are not scored as its effect.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
 
@@ -23,16 +21,12 @@ from workbench.olg.parameters import Parameters
 from workbench.olg.solver.baselines import sizes_of
 from workbench.olg.solver.lifetime_utility import has_risk, planned
 from workbench.olg.solver.lifetimes import Plans
-from workbench.olg.solver.search import AnyPlans, Equilibrium
+from workbench.olg.solver.rounds import Start
+from workbench.olg.solver.search import Equilibrium
 from workbench.runs.results import require_run
 
 Near = xr.DataTree | Equilibrium
 """A result for a similar economy, or an equilibrium that has the same unknowns."""
-
-
-class Start(NamedTuple):
-    guess: Guess
-    plans: AnyPlans
 
 
 def starting_point(

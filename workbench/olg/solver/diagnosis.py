@@ -1,5 +1,6 @@
 """Putting a failed search into words."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from workbench.errors import SolveError
+from workbench.errors import SolveError, Verdict
 from workbench.numerics.arrays import Array
 from workbench.olg.model.closure import SHIFTS, is_from_the_start
 from workbench.olg.model.economy import Economy, Round
@@ -36,6 +37,7 @@ class Failure(Exception):
     """Why its last impossible guess was impossible."""
     distance: float = 0.0
     """How close it came."""
+    verdict: Verdict = "stalled"
 
     def error(self, stage: str, history: xr.Dataset, own_algorithm: bool) -> SolveError:
         parts = [f"No {in_words(stage)} was found.", self.cause, self.account]
@@ -43,9 +45,9 @@ class Failure(Exception):
             parts.append(f"On the way, {self.obstacle}.")
         if own_algorithm:
             parts.append("The default method, damping and max_iterations may do better.")
-        elif not (self.cause or self.obstacle):
+        elif self.verdict == "stalled" and not (self.cause or self.obstacle):
             parts.append("Try a smaller change from an economy that solves.")
-        return SolveError(" ".join(filter(None, parts)), stage, history)
+        return SolveError(" ".join(filter(None, parts)), stage, history, self.verdict)
 
 
 @contextmanager
@@ -94,11 +96,10 @@ def why_no_plan(economy: Economy, market: Market, birth: int) -> str:
             f"{who} cannot afford to live: negative transfers or minimum consumption (c_min) "
             "exceed their means"
         )
-    if p.tax_func_type in ("GS", "HSV") and market.r_p.min() < 0:
+    if p.tax_func_type in ("GS", "formula") and market.r_p.min() < 0:
         return (
             f"no plan was found for {who}: a negative return on wealth takes their income through "
-            f"zero, where the {p.tax_func_type} tax function is infinitely steep. "
-            "tax_func_type='DEP_totalinc' is not"
+            "zero, where the tax function may be infinitely steep"
         )
     return (
         f"{who} have no best plan at the prices tried: check that taxes on work and on wealth are "
@@ -212,24 +213,52 @@ def weak_tax(shift: str, share: float, when: str) -> str | None:
     )
 
 
-def late_start(p: Parameters, latest: Round, start: int) -> str:
-    """`latest` is the equilibrium if the rule starts in period `start`, and none is found later."""
-    D = latest.guess["D"][start]
-    debt = D / latest.guess["Y"][start] * period_years(p)
-    by_then = f"of a year's GDP by {_years(p)[start]:g}"
-    if debt < 0:
-        of_capital = -D / latest.inputs.K_m[start].sum()
-        found = f"surpluses pile up to {-debt:.0%} {by_then}, or {of_capital:.0%} of all capital"
-    else:
-        found = f"debt reaches {debt:.0%} {by_then}"
-        for shift in _shifts_in(latest.guess):
-            points = 100 * latest.guess[shift][start]
-            found += f" and the {_tax_of(shift)} must rise by {points:.0f} points"
+def beyond_bearing(economy: Economy, at_fold: Round, share: float) -> Failure:
+    """`at_fold` is the last equilibrium, in which only this `share` of the budget is followed."""
+    cause = _late_start(economy, at_fold) or _laffer(economy, at_fold)
+    account = (
+        "There is no equilibrium to find: as debt and taxes are moved from a calm course towards "
+        f"what the budget calls for, the equilibria come to an end {math.floor(100 * share)}% of "
+        "the way there (a fold)."
+    )
+    return Failure(cause or economic_cause(economy, at_fold), account, verdict="no equilibrium")
 
+
+def _late_start(economy: Economy, at_fold: Round) -> str | None:
+    """If what piles up before the closure rule starts is the trouble."""
+    p = economy.p
+    if economy.time.is_long_run or is_from_the_start(p) or not 0 < p.tG1 < p.T:
+        return None
+    D = at_fold.budget.D
+    first, debt = (D / at_fold.implied["Y"] * period_years(p))[[0, p.tG1]]
+    by_then = f"of a year's GDP by {_years(p)[p.tG1]:g}"
+    if debt < 0:
+        of_capital = -D[p.tG1] / at_fold.inputs.K_m[p.tG1].sum()
+        found = f"surpluses pile up to {-debt:.0%} {by_then}, or {of_capital:.0%} of all capital"
+    elif debt > max(first, p.debt_ratio_ss * period_years(p)):
+        found = f"debt reaches {debt:.0%} {by_then}"
+        for shift in _shifts_in(at_fold.guess):
+            points = 100 * at_fold.implied[shift][p.tG1 :].max()
+            found += f", and the {_tax_of(shift)} would have to rise by {points:.0f} points"
+    else:
+        return None
     lead = "The closure rule starts too late"
-    if 2 * abs(latest.guess["D"][0]) < D:
+    if debt > 2 * abs(first):
         lead = "Debt explodes before the closure rule starts"
+    return f"{lead}: {found}. Lower tG1, or bring spending and revenue closer together."
+
+
+def _laffer(economy: Economy, at_fold: Round) -> str | None:
+    shifts = _shifts_in(at_fold.guess)
+    if not shifts:
+        return None
+    shift = max(shifts, key=lambda name: at_fold.guess[name].max())
+    added = at_fold.guess[shift]
+    if added.max() <= 0:
+        return None
+    when = during(economy, added == added.max())
     return (
-        f"{lead}: the search converges with tG1={start}, when {found}, but not with a later start. "
-        "Lower tG1, or bring spending and revenue closer together."
+        f"The {_tax_of(shift)} is near the top of its Laffer curve{when}, with "
+        f"{100 * added.max():.0f} points added to its rates, and still raises too little. Lower "
+        "spending, or choose another closure."
     )

@@ -1,5 +1,7 @@
 """Where the searches start, so that users never have to say."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from workbench.numerics.arrays import hold
@@ -9,7 +11,7 @@ from workbench.olg.model.government import buys_widely
 from workbench.olg.model.households import Choices
 from workbench.olg.model.pensions import sector as pensions
 from workbench.olg.model.periods import compounded
-from workbench.olg.model.predetermined import Guess
+from workbench.olg.model.predetermined import Guess, Predetermined
 from workbench.olg.solver.search import Equilibrium
 
 _STEADY_ONLY = ("factor", "theta", *pensions.UNKNOWNS)
@@ -57,6 +59,13 @@ def for_steady_state(economy: Economy, yearly_return: float) -> Guess:
 def long_run_unknowns(steady: Equilibrium) -> Guess:
     """The steady state's values of the unknowns that a path has in each period."""
     return {name: value for name, value in steady.guess.items() if name not in _STEADY_ONLY}
+
+
+def leading_to(steady: Equilibrium, predetermined: Predetermined) -> Predetermined:
+    """With what a path takes from the steady state at its end."""
+    long_run = long_run_unknowns(steady) | {name: steady.values[name] for name in ("RM", "K_f")}
+    factor = float(steady.values["factor"])
+    return replace(predetermined, factor=factor, theta=steady.values["theta"], long_run=long_run)
 
 
 def for_path(economy: Economy, steady: Equilibrium) -> Guess:

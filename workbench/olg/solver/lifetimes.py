@@ -282,14 +282,18 @@ def _describe(details: Details, cell: Cell, age: Age, saved: Lanes) -> None:
 
 
 @kernel
-def solve_lives(problem: Problem, first: int, stop: int, last_step: float, room: Array) -> int:
-    """Solve the cohorts born in `range(first, stop)`. Returns the first failure's birth period.
+def solve_lives(problem: Problem, births: Array, last_step: float, room: Array, took: Array) -> int:
+    """Solve the cohorts with these `births`. Returns the first failure's birth period.
 
-    A life is solved once a whole Newton step is no longer than `last_step`. These loops stay in
-    one function because each further level of calls would compile the whole problem again.
+    A life is solved once a whole Newton step is no longer than `last_step`, and `took` gets the
+    length of each cohort's last. These loops stay in one function because each further level of
+    calls would compile the whole problem again.
     """
-    for birth in range(first, stop):
+    for place in range(len(births)):
+        birth = births[place]
+        took[place] = 0.0
         for j in range(0, problem.plans.v.shape[2], WIDTH):
+            size = math.inf
             is_solved = False
             for afresh, share, iterations in _ATTEMPTS:
                 if afresh:
@@ -309,5 +313,6 @@ def solve_lives(problem: Problem, first: int, stop: int, last_step: float, room:
                 if is_solved:
                     break
             if not is_solved:
-                return birth
+                return int(birth)
+            took[place] = max(took[place], size)
     return NO_FAILURE

@@ -36,8 +36,11 @@ class Options:
         """A user who chooses an algorithm gets that one alone."""
         return self == Options()
 
-    def scheme(self, stage: str) -> Scheme:
+    def scheme(self, stage: str, is_guided: bool = False) -> Scheme:
+        """A search that a Jacobian guides takes whole steps, and either arrives soon or is lost."""
         scheme = _SCHEMES[stage]
+        if is_guided:
+            scheme = replace(scheme, damping=1.0, mixing=1.0, patience=12)
         if self.method == "damped":
             scheme = replace(scheme, memory=0, max_iterations=3000, damping=0.25, patience=100)
         if self.damping is not None:
@@ -50,8 +53,3 @@ class Options:
 def cautious(scheme: Scheme) -> Scheme:
     """Steps that are slower, but do not overshoot."""
     return replace(scheme, damping=0.15, mixing=0.3, longest_step=0.2, patience=30)
-
-
-def rough(scheme: Scheme) -> Scheme:
-    """Only as close as the start of another search needs to be."""
-    return replace(scheme, tolerance=1e-5, max_iterations=60, patience=15)

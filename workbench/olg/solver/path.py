@@ -1,5 +1,6 @@
 """Finding the transition path, from the opening state to the steady state."""
 
+import functools
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,27 +9,30 @@ import numpy as np
 
 from workbench.olg.model.closure import is_from_the_start, shares_of
 from workbench.olg.model.economy import Economy
-from workbench.olg.model.predetermined import Guess, Predetermined
+from workbench.olg.model.predetermined import Predetermined
 from workbench.olg.model.timeline import Timeline
 from workbench.olg.parameters import Parameters
 from workbench.olg.solver import first_guesses
 from workbench.olg.solver.continuation import Near, from_result
-from workbench.olg.solver.diagnosis import Failure, late_start
-from workbench.olg.solver.options import Options
-from workbench.olg.solver.search import AnyPlans, Equilibrium, Search
+from workbench.olg.solver.diagnosis import Failure
+from workbench.olg.solver.easing import eased
+from workbench.olg.solver.guide import Guide, is_mostly_gradual
+from workbench.olg.solver.options import Options, cautious
+from workbench.olg.solver.rounds import Rounds, Start
+from workbench.olg.solver.search import Equilibrium, Search
+from workbench.olg.solver.stability import Stability, judged
 from workbench.runs.events import Recorder
 
 _ON_TARGET = 5e-9
 """As a share of GDP: half of what the audit allows."""
-_NEAR_TARGET = 1e-5
-_ROUNDS_WHEN_NEAR = 25
-"""From so near, a stable exact rule is met in fewer rounds than this. An unstable one never is."""
 
 
 class Found(NamedTuple):
     equilibrium: Equilibrium
-    is_gradual: bool
-    """Whether the gradual rule had to be kept after `tG2`, and so misses the exact target."""
+    stability: Stability
+    """Of the rule that it follows."""
+    exact_rule: Stability | None = None
+    """If the gradual rule had to be kept after `tG2`, what is known of the exact one."""
 
 
 def find_path(
@@ -43,13 +47,8 @@ def find_path(
 
     The search starts from the result `near`, if there is one.
     """
-    long_run = first_guesses.long_run_unknowns(steady)
-    long_run |= {name: steady.values[name] for name in ("RM", "K_f")}
     predetermined = replace(
-        predetermined,
-        factor=float(steady.values["factor"]),
-        theta=steady.values["theta"],
-        long_run=long_run,
+        first_guesses.leading_to(steady, predetermined),
         # Hitting the debt target exactly with an income tax can be unstable: a higher rate lowers
         # GDP, and so the target. Rounding errors after `tG2` would then grow without bound. So the
         # gradual rule is first kept to the end.
@@ -69,104 +68,69 @@ class _PathFinder:
         options: Options,
         recorder: Recorder,
     ) -> None:
-        self._p = p
-        self._predetermined = predetermined
-        self._steady = steady
+        self._economy = Economy(p, Timeline(p.T, p.S), predetermined)
         self._options = options
         self._recorder = recorder
+        self._guide = Guide(p, predetermined, steady)
+        self._usual = Start(first_guesses.for_path(self._economy, steady), steady.plans)
 
     def find(self, near: Near | None) -> Found:
-        search = self._search()
+        economy = self._economy
+        stability = self._guide.stability(is_mostly_gradual(economy))
         try:
-            found = self._first_attempt(search, near)
+            found = self._first_attempt(near)
         except Failure as failure:
-            if not self._options.may_fall_back:
-                raise
-            found = self._fall_back(failure)
+            found = self._fall_back(failure, stability)
         # If the economy has settled by `tG2`, the gradual rule's path meets the exact rule too.
-        if self._predetermined.stay_gradual:
-            miss = _largest_miss(search.economy, found)
-            if miss >= _ON_TARGET:
-                return self._with_exact_target(found, is_near=miss < _NEAR_TARGET)
-        return Found(found, is_gradual=False)
+        if economy.predetermined.stay_gradual and _largest_miss(economy, found) >= _ON_TARGET:
+            return self._with_exact_target(Found(found, stability))
+        return Found(found, stability)
 
-    def _first_attempt(self, search: Search, near: Near | None) -> Equilibrium:
-        guess = self._first_guess(search)
+    def _first_attempt(self, near: Near | None) -> Equilibrium:
         if near is not None:
-            start = from_result(search.economy, guess, near)
-            nearby = Search(search.economy, "path", self._options, self._recorder, start.plans)
             with suppress(Failure):
-                return nearby.run(start.guess)
-        return search.run(guess)
+                return self._search(from_result(self._economy, self._usual.guess, near))
+        return self._search(self._usual)
 
-    def _search(self, tG1: int | None = None) -> Search:
-        p = self._p if tG1 is None else self._p.replace(tG1=tG1)
-        return self._search_in(p, self._predetermined, self._options, self._steady.plans)
+    def _search(self, start: Start, economy: Economy | None = None) -> Equilibrium:
+        rounds = Rounds(economy or self._economy, start, self._recorder)
+        if self._options.method == "damped":
+            return Search(rounds, self._options.scheme("path")).run()
+        scheme = self._options.scheme("path", is_guided=True)
+        return Search(rounds, scheme, self._guide.preconditioner).run()
 
-    def _search_in(
-        self, p: Parameters, predetermined: Predetermined, options: Options, plans: AnyPlans
-    ) -> Search:
-        economy = Economy(p, Timeline(p.T, p.S), predetermined)
-        return Search(economy, "path", options, self._recorder, plans)
-
-    def _first_guess(self, search: Search) -> Guess:
-        return first_guesses.for_path(search.economy, self._steady)
-
-    def _fall_back(self, first: Failure) -> Equilibrium:
-        """Take cautious steps, and then try postponing the closure rule."""
-        search = self._search()
-        guess = self._first_guess(search)
+    def _fall_back(self, first: Failure, stability: Stability) -> Equilibrium:
+        """Ease the economy into its budget, and then take short steps without the Jacobian."""
+        p = self._economy.p
+        if not self._options.may_fall_back:
+            raise judged(first, p, stability)
+        scheme = self._options.scheme("path")
         # A loss on wealth can put households at a kink in the tax function.
-        guess["r_p"] = np.maximum(guess["r_p"], 0.0)
+        guess = self._usual.guess | {"r_p": np.maximum(self._usual.guess["r_p"], 0.0)}
+        start = self._usual._replace(guess=guess)
+
+        rounds = Rounds(self._economy, start, self._recorder)
+        guidance = functools.partial(self._guide.preconditioner, self._economy, rounds.unknowns)
+        if close := eased(rounds, guidance, scheme.tolerance):
+            with suppress(Failure):
+                return self._search(close)
         try:
-            return search.run(guess, cautiously=True)
-        except Failure as second:
-            closest = min(first, second, key=lambda failure: failure.distance)
+            rounds = Rounds(self._economy, close or start, self._recorder)
+            return Search(rounds, scheme if close else cautious(scheme)).run()
+        except Failure as last:
+            closest = min(first, last, key=lambda failure: failure.distance)
+            raise judged(closest, p, stability) from None
 
-        rule_starts_late = self._p.tG1 > 0 and not is_from_the_start(self._p)
-        close_guess = self._by_postponing() if rule_starts_late else None
-        if close_guess is None:
-            raise closest
-        return self._search().run(close_guess)
-
-    def _by_postponing(self) -> Guess | None:
-        """A guess by continuation in `tG1`.
-
-        Most failures come from the debt that builds up before the closure rule starts. So start
-        the rule at once, and postpone it step by step. If that stalls, it shows how late the rule
-        can start.
-        """
-        search = self._search(tG1=0)
-        latest = search.approach(self._first_guess(search))
-        if latest is None:
-            return None
-        wanted = self._p.tG1
-        reached = 0
-        step = max(wanted // 2, 1)
-        while step > 0 and reached < wanted:
-            tried = min(reached + step, wanted)
-            closer = self._search(tG1=tried).approach(latest.guess)
-            if closer is None:
-                step = (tried - reached) // 2
-            else:
-                reached = tried
-                latest = closer
-        if reached < wanted:
-            raise Failure(late_start(self._p, latest, reached))
-        return latest.guess
-
-    def _with_exact_target(self, gradual: Equilibrium, is_near: bool) -> Found:
-        exact = replace(self._predetermined, stay_gradual=False)
-        options = self._options
-        if is_near and options.may_fall_back:
-            options = replace(options, max_iterations=_ROUNDS_WHEN_NEAR)
+    def _with_exact_target(self, gradual: Found) -> Found:
+        economy = self._economy
+        exact = Economy(economy.p, economy.time, replace(economy.predetermined, stay_gradual=False))
+        start = Start(gradual.equilibrium.guess, gradual.equilibrium.plans)
         try:
-            search = self._search_in(self._p, exact, options, gradual.plans)
-            return Found(search.run(gradual.guess), is_gradual=False)
+            return gradual._replace(equilibrium=self._search(start, exact))
         except Failure:
             # Returning to the gradual path takes a round, and ends the history on a solution.
-            search = self._search_in(self._p, self._predetermined, self._options, gradual.plans)
-            return Found(search.run(gradual.guess), is_gradual=True)
+            again = self._search(start)
+            return Found(again, gradual.stability, self._guide.stability(is_gradual=False))
 
 
 def _largest_miss(economy: Economy, path: Equilibrium) -> float:

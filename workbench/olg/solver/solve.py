@@ -9,7 +9,7 @@ from workbench.errors import ParameterError, type_name
 from workbench.olg.parameters import Parameters
 from workbench.olg.parameters.pension_checks import check_bands, check_pensioners_kept
 from workbench.olg.solver import baselines
-from workbench.olg.solver.cautions import cautions, kept_gradual
+from workbench.olg.solver.cautions import cautions
 from workbench.olg.solver.continuation import starting_point
 from workbench.olg.solver.diagnosis import reporting_failure
 from workbench.olg.solver.ineffective import without_effect
@@ -19,6 +19,7 @@ from workbench.olg.solver.path import find_path
 from workbench.olg.solver.pension_cautions import on_past_earnings, pension_cautions
 from workbench.olg.solver.results import labelled, path_groups
 from workbench.olg.solver.risk.stages import Risk
+from workbench.olg.solver.stability import kept_gradual, stability_cautions
 from workbench.olg.solver.steady_state import find_steady_state
 from workbench.runs.events import Listener, Recorder
 from workbench.runs.results import assemble, require_run
@@ -181,14 +182,15 @@ def _run(
         if near is not None and "path" not in near.children:
             near = None
         with reporting_failure("path", options, recorder):
-            path, is_gradual = find_path(p, predetermined, steady, options, recorder, near)
+            path, stability, exact_rule = find_path(p, predetermined, steady, options, recorder, near)
         groups |= path_groups(p, path.values, path.plans.choices, opening)
         values["path"] = path.values
         if risk:
             risk.add_path(path, groups)
-        if is_gradual:
+        notes += stability_cautions(p, stability)
+        if exact_rule is not None:
             about["closure_after_tG2"] = "gradual"
-            notes.append(kept_gradual(p, path.values))
+            notes.append(kept_gradual(p, path.values, exact_rule))
 
     if baseline is not None:
         groups["baseline"] = baselines.inheritance(p, baseline, with_path)

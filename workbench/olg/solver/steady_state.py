@@ -9,7 +9,8 @@ from workbench.olg.parameters import Parameters
 from workbench.olg.solver import first_guesses
 from workbench.olg.solver.continuation import Near, from_result
 from workbench.olg.solver.diagnosis import Failure
-from workbench.olg.solver.options import Options
+from workbench.olg.solver.options import Options, cautious
+from workbench.olg.solver.rounds import Rounds, Start
 from workbench.olg.solver.search import Equilibrium, Search
 from workbench.runs.events import Recorder
 
@@ -30,19 +31,20 @@ def find_steady_state(
     The search starts from the result `near`, if there is one.
     """
     economy = Economy(p, SteadyTimeline(p.S), predetermined)
+    scheme = options.scheme("steady")
     if near is not None:
         usual = first_guesses.for_steady_state(economy, _FIRST_ATTEMPT[0])
-        start = from_result(economy, usual, near)
         with suppress(Failure):
-            return Search(economy, "steady", options, recorder, start.plans).run(start.guess)
+            return Search(Rounds(economy, from_result(economy, usual, near), recorder), scheme).run()
     attempts = [_FIRST_ATTEMPT]
     if options.may_fall_back:
         attempts += _FALLBACKS
     failures = []
     for yearly_return, cautiously in attempts:
         guess = first_guesses.for_steady_state(economy, yearly_return)
+        rounds = Rounds(economy, Start(guess, None), recorder)
         try:
-            return Search(economy, "steady", options, recorder).run(guess, cautiously)
+            return Search(rounds, cautious(scheme) if cautiously else scheme).run()
         except Failure as failure:
             failures.append(failure)
     raise min(failures, key=lambda failure: failure.distance)

@@ -1,5 +1,8 @@
 """The unknowns as one vector of numbers of order one, which is what the search moves."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from workbench.numerics.arrays import Array
@@ -16,6 +19,14 @@ _SMALL_BEQUEST = 0.01
 """Bequests are in logs above this share of a group's part of GDP, and in levels below it."""
 _SMALL_PENSION = 0.03
 """So are pensions, about this share of what a group would earn by working all the time."""
+
+
+class Series(NamedTuple):
+    """An unknown that has one number for each period or cohort."""
+
+    name: str
+    entry: int
+    """Which industry's or group's it is."""
 
 
 class Unknowns:
@@ -75,6 +86,31 @@ class Unknowns:
                 value = value * self._grant_units[name]
             guess[name] = value
         return guess
+
+    def series(self) -> tuple[Series, ...]:
+        """All but an authority's grants, and the numeraire's price, which never moves."""
+        found = []
+        for name in (name for name in self._places if name not in GRANTS):
+            entries = self._places_by_row(name).shape[1] - (name == "p_m")
+            found += [Series(name, entry) for entry in range(entries)]
+        return tuple(found)
+
+    def places_of(self, series: Iterable[Series]) -> Array:
+        """Over [t, series]: indexes into the vector. A cohort's are by its period of birth."""
+        periods = self._shapes["Y"][0]
+        columns = [self._places_by_row(name)[-periods:, entry] for name, entry in series]
+        return np.stack(columns, axis=1)
+
+    def marks(self, by_name: Guess) -> Array:
+        """A vector that is true where these arrays are, and false for all other unknowns."""
+        marked = np.zeros(len(self._scales), dtype=bool)
+        for name in by_name.keys() & self._places:
+            marked[self._places[name]] = np.broadcast_to(by_name[name], self._shapes[name]).ravel()
+        return marked
+
+    def _places_by_row(self, name: str) -> Array:
+        place = self._places[name]
+        return np.arange(place.start, place.stop).reshape(self._shapes[name][0], -1)
 
     def locate(self, index: int) -> tuple[str, int | None]:
         """The name of an entry of the vector, and its period if it has one."""

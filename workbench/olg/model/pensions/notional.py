@@ -7,7 +7,7 @@ from workbench.numerics.arrays import Array, hold
 from workbench.olg.model.periods import compounded, period_years, productivity_growth
 from workbench.olg.model.population import demography
 from workbench.olg.model.predetermined import Guess
-from workbench.olg.model.timeline import SteadyTimeline, Timeline
+from workbench.olg.model.timeline import Timeline
 from workbench.olg.parameters import Parameters
 
 _FOLLOWING_WAGES = ("wage bill", "avg wage")
@@ -30,7 +30,7 @@ class Notional:
 
         before, path, steady = demography(p)
         g_n = steady.g_n
-        if not isinstance(time, SteadyTimeline):
+        if not time.is_long_run:
             g_n = time.lag(hold(path.g_n, time.horizon), before.g_n)
         self._productivity_growth = np.exp(productivity_growth(p))
         self._trend_growth = self._productivity_growth * (1 + g_n)

@@ -12,7 +12,7 @@ import numpy as np
 from workbench.numerics.arrays import Array
 from workbench.olg.model.pensions.systems import PUBLIC_PARTS, Limits, funded_limits
 from workbench.olg.model.periods import period_years, productivity_growth
-from workbench.olg.model.timeline import SteadyTimeline, Timeline
+from workbench.olg.model.timeline import Timeline
 
 if TYPE_CHECKING:
     from workbench.olg.parameters.declaration import Declaration
@@ -80,13 +80,13 @@ class Rules:
 
     @classmethod
     def by_period(cls, p: "Declaration", time: Timeline) -> Self:
-        if isinstance(time, SteadyTimeline):
+        if time.is_long_run:
             return cls.in_long_run(p)
         return cls(p, np.arange(time.horizon)[:, None])
 
     @classmethod
     def by_cohort(cls, p: "Declaration", time: Timeline) -> Self:
-        if isinstance(time, SteadyTimeline):
+        if time.is_long_run:
             return cls.in_long_run(p)
         return cls(p, np.array(time.births)[:, None] + np.arange(p.S))
 

@@ -38,6 +38,8 @@ FORMS = {name: code for code, name in enumerate(COEFFICIENTS)}
 DEP, DEP_TOTALINC, GS, HSV, LINEAR, MONO, MONO_2D = FORMS.values()
 LOWEST_INCOME = 1e-6
 """In currency. Below it, a function of total income keeps the rate it has there."""
+LOSS_FLOOR = 0.1
+"""Once income is below this share of a loss on wealth, HSV's rate levels off."""
 
 
 class Surface(NamedTuple):
@@ -129,6 +131,42 @@ def _hsv(k: Array, income: Lanes) -> Curve:
     return Curve(1.0 - kept, slope, -(tau + 1.0) * slope * over_income)
 
 
+@inline
+def _hsv_with_losses(k: Array, X: Lanes, Y: Lanes) -> Surface:
+    """HSV's rate falls without bound as income nears zero, to which a loss can bring anyone's.
+
+    So below `edge` it is taken at `edge (1 + q²)/2`, with `q = income/edge` or 0. That meets income
+    smoothly, and stays positive.
+    """
+    income = X + Y
+    edge = LOSS_FLOOR * maximum(-Y, 0.0)
+    is_floored = edge > maximum(income, LOWEST_INCOME)
+    over_edge = 1.0 / maximum(edge, LOWEST_INCOME)
+    q = where(is_floored, maximum(income, 0.0) * over_edge, 1.0)
+    level = where(is_floored, 0.5 * edge * (1.0 + q * q), income)
+    rate = _levelled(_hsv(k, maximum(level, LOWEST_INCOME)), level)
+
+    # The chain rule. More capital income also lowers the edge.
+    level_y = q - 0.5 * LOSS_FLOOR * (1.0 - q * q)
+    bend = rate.slope * where(is_floored, where(income > 0.0, over_edge, 0.0), 0.0)
+    with_edge = 1.0 + LOSS_FLOOR * q
+    return Surface(
+        rate=rate.value,
+        x=rate.slope * q,
+        y=rate.slope * level_y,
+        xx=rate.curvature * q * q + bend,
+        xy=rate.curvature * q * level_y + bend * with_edge,
+        yy=rate.curvature * level_y * level_y + bend * with_edge * with_edge,
+    )
+
+
+@inline
+def _levelled(rate: Curve, income: Lanes) -> Curve:
+    """Flat below the lowest income."""
+    is_sloped = income > LOWEST_INCOME
+    return Curve(rate.value, where(is_sloped, rate.slope, 0.0), where(is_sloped, rate.curvature, 0.0))
+
+
 @subroutine
 def spline_in_income(k: Array, income: Lanes) -> Curve:
     """A cubic B-spline in `log(1 + income/scale)`.
@@ -186,6 +224,8 @@ def average_rate(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
         return _dep(k, X, Y)
     if form == MONO_2D:
         return _mono_2d(k, X, Y)
+    if form == HSV:
+        return _hsv_with_losses(k, X, Y)
 
     # The other forms depend on total income alone.
     income = maximum(X + Y, LOWEST_INCOME)
@@ -195,13 +235,10 @@ def average_rate(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
         rate = _gouveia_strauss(k, income)
     elif form == MONO:
         rate = spline_in_income(k, income)
-    elif form == HSV:
-        rate = _hsv(k, income)
     else:
         rate = flat(k[0], like=income)
-    slope = where(income > LOWEST_INCOME, rate.slope, 0.0)
-    curvature = where(income > LOWEST_INCOME, rate.curvature, 0.0)
-    return Surface(rate.value, slope, slope, curvature, curvature, curvature)
+    value, slope, curvature = _levelled(rate, income)
+    return Surface(value, slope, slope, curvature, curvature, curvature)
 
 
 @inline

@@ -1,6 +1,7 @@
 """Every cohort's mean choices under risk, as the search asks for them in each round."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from workbench.olg.solver.risk import grids
 from workbench.olg.solver.risk.life import WORTHS, Cohort, Problem, Workspace
 from workbench.olg.solver.risk.lives import FINAL_STEP, Lives, NoPlan, Visit, blank_means
 from workbench.olg.solver.risk.sections import CrossSections
+from workbench.olg.solver.settling import Settling
 
 _EXACT = 2e-15
 """An accuracy that asks for choices as exact as those reported."""
@@ -56,7 +58,10 @@ class RiskyCohorts:
         if start is not None:
             for name in ("c", "n", "b_sp1", "tax", "effective_n"):
                 getattr(self._means, name)[:] = getattr(start, name)
-        self._at_top = np.zeros(p.J)
+        self.settling = Settling(economy.time)
+        self._at_top = np.zeros((len(economy.time.births), p.J))
+        self._entering = blank((WORTHS, economy.time.T, p.J))
+        self._living = self._entering if spread is None else blank((WORTHS, *spread.mass.shape))
         self._grid_error = math.nan
 
     def best_choices(self, market: Market, accuracy: float) -> MeanChoices:
@@ -67,14 +72,15 @@ class RiskyCohorts:
             # The search may start at its answer, and a rough first round would lead it away.
             last_step = min(last_step, _FIRST_ROUND_STEP)
         with_prospects = self._economy.predetermined.promises is not None
-        self._solve(self._lives.problem(market, self._means, last_step, with_prospects))
+        problem = self._lives.problem(market, self._means, last_step, with_prospects)
+        self._solve(problem, self.settling.unsettled(market, accuracy))
         return self.plans.choices
 
     def details(self, market: Market) -> Details:
         """Mean taxes and errors, at choices that are solved in full."""
         problem = self._lives.description(market, self._means, with_prospects=True)
         before = self._means.b_sp1.copy()
-        self._solve(problem)
+        self._solve(problem, np.array(self._economy.time.births))
         assessment, savings_error, labor_error = problem.description
         # Totals were taken from the choices of the last round, which must have been the same.
         moved = (self._means.b_sp1 - before) / (self._means.c + self._means.b_sp1)
@@ -84,28 +90,28 @@ class RiskyCohorts:
         """Widen or refine the grid if the latest choices call for it, and say whether they did."""
         nodes = self._lives.nodes
         limit = _CROWDED_IN_STEADY_STATE if self._is_steady else _CROWDED_ON_PATH
-        if (self._at_top > limit).any():
-            self._lives = self._lives.on_grid(grids.widened(nodes, self._at_top > limit))
+        is_crowded = self._at_top.max(axis=0) > limit
+        if is_crowded.any():
+            self._lives = self._lives.on_grid(grids.widened(nodes, is_crowded))
+            self.settling.unsettle()
             return True
         if not self._is_steady:
             return False
 
         finer = self._lives.on_grid(grids.refined(nodes))
         problem = finer.problem(self.plans.market, blank_means(self._shape), 1e-5, False)
-        self._run(finer, problem, lambda cohort, work: None)
+        self._run(finer, problem, self._economy.time.births, lambda cohort, work: None)
         self._grid_error = grids.gap_between(self._means, problem.means)
         if self._grid_error <= grids.TOLERANCE or finer.nodes.shape[1] > grids.MOST_POINTS:
             return False
         self._lives = finer
         return True
 
-    def _solve(self, problem: Problem) -> None:
+    def _solve(self, problem: Problem, births: Array) -> None:
         lives = self._lives
         time = self._economy.time
-        groups = len(lives.nodes)
-        at_top = np.zeros((len(time.births), groups))
-        entering = blank((WORTHS, time.T, groups))
-        living = entering if lives.opening is None else blank((WORTHS, *lives.opening.mass.shape))
+        entering = self._entering
+        living = self._living
         periods = None if self._is_steady else self._economy.predetermined.described
         sections = CrossSections(lives, time.S, periods if problem.describing else ())
 
@@ -114,23 +120,24 @@ class RiskyCohorts:
             birth = cohort.birth
             age = max(0, -birth)
             on_last_node = lives.by_state(work.mass[age:])[..., -1].sum(axis=2)
-            at_top[birth - time.births.start] = on_last_node.max(axis=0)
+            self.settling.solved(birth, work.took[0])
+            self._at_top[birth - time.births.start] = on_last_node.max(axis=0)
             first = lives.by_state(work.first)
             if birth >= 0:
                 entering[:, birth] = first[:, :, first.shape[2] // 2, 0]
             if birth <= 0 and lives.opening is not None:
                 living[:, age] = first[..., : living.shape[-1]]
 
-        self._run(lives, problem, visit)
-        self._at_top = at_top.max(axis=0)
+        self.settling.unsettle(births)  # A failure would leave some of them half solved.
+        self._run(lives, problem, births.tolist(), visit)
         choices = self._means
         if problem.with_prospects:
             futures = Futures(Prospects(*entering[1:]), Prospects(*living[1:]))
             choices = choices._replace(starts=Starts(futures, entering[0], living[0]))
         self.plans = RiskyPlans(choices, lives, problem.market, sections, self._grid_error)
 
-    def _run(self, lives: Lives, problem: Problem, visit: Visit) -> None:
+    def _run(self, lives: Lives, problem: Problem, births: Sequence[int], visit: Visit) -> None:
         try:
-            lives.solve(problem, self._economy.time.births, math.inf, visit)
+            lives.solve(problem, births, math.inf, visit)
         except NoPlan as failure:
             raise Infeasible(why_no_plan(self._economy, problem.market, failure.birth)) from None

@@ -64,6 +64,8 @@ class Workspace(NamedTuple):
     """[Z + 1, 4, node]: the savings of those in each state, and room for a mixture of them."""
     first: Array
     """[WORTHS, row, node]: at the first age, the `people`'s value of money and their prospects."""
+    took: Array
+    """[1]: the length of the longest Newton step that any choice ended with."""
 
 
 class Cohort(NamedTuple):
@@ -198,6 +200,7 @@ def _solve_age(
             if math.isnan(choice.size) or total(mass * choice.is_destitute) > _NEGLIGIBLE_MASS:
                 write(points.v, spot, filled(math.nan))
                 return False
+            work.took[0] = max(work.took[0], choice.size)
             write(points.v, spot, choice.unknowns.v)
             write(points.z, spot, choice.unknowns.z)
             write(points.saved, spot, choice.unknowns.saved)
@@ -278,6 +281,7 @@ def solve_cohort(problem: Problem, cohort: Cohort, work: Workspace) -> bool:
     The last age's `expected` is never written. It has no weight, but must be finite.
     """
     first_age = max(0, -cohort.birth)
+    work.took[0] = 0.0
     for j in range(len(problem.nodes)):
         for s in range(len(work.mass) - 1, first_age, -1):
             if not _solve_age(problem, cohort, work, s, j, False):

@@ -1,13 +1,12 @@
 """Running the kernel for many cohorts, on all cores."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from workbench.errors import WorkbenchError
 from workbench.numerics.arrays import Array, blank, dense
-from workbench.numerics.compiled import in_parallel, thread_count
+from workbench.numerics.compiled import in_batches, in_parallel
 from workbench.olg.model.households import Circumstances, Market, MeanChoices
 from workbench.olg.model.predetermined import Spread
 from workbench.olg.model.risk import Shocks
@@ -25,7 +24,7 @@ from workbench.olg.solver.risk.life import (
 
 FINAL_STEP = 1e-11
 """The last Newton step of the choices that are reported."""
-_BATCHES_PER_THREAD = 2
+_BATCHES_PER_THREAD = 4
 """Each cohort starts from the choices of the one before it, so batches should be long."""
 
 Visit = Callable[[Cohort, Workspace], None]
@@ -93,12 +92,9 @@ class Lives:
         problem = self.problem(market, means, FINAL_STEP, with_prospects)
         return problem._replace(describing=True, description=_no_description(means.c.shape))
 
-    def solve(self, problem: Problem, births: range, until: float, visit: Visit) -> None:
+    def solve(self, problem: Problem, births: Sequence[int], until: float, visit: Visit) -> None:
         """Follow these cohorts to the end of period `until`. Raises `NoPlan` if one has none."""
-        size = math.ceil(len(births) / (_BATCHES_PER_THREAD * thread_count()))
-        batches = [births[start : start + size] for start in range(0, len(births), size)]
-
-        def solve_batch(batch: range) -> None:
+        def solve_batch(batch: Sequence[int]) -> None:
             work = self._workspace()
             try:
                 # Going back in time, each cohort has all its ages in the one solved before it.
@@ -112,7 +108,7 @@ class Lives:
             finally:
                 self._idle.append(work)
 
-        in_parallel(solve_batch, batches)
+        in_parallel(solve_batch, in_batches(births, _BATCHES_PER_THREAD))
 
     def _opened(self, market: Market, work: Workspace, birth: int, until: float) -> Cohort:
         """The cohort, once the people of its first age are in `work`."""
@@ -163,6 +159,7 @@ class Lives:
             slopes=np.zeros((self._ages, WORTHS * states, size)),
             tallies=blank((states + 1, 4, size)),
             first=blank((WORTHS, groups * states, size)),
+            took=blank(1),
         )
 
 

@@ -1,0 +1,163 @@
+"""Following the fixed points of `f(x, share)` as `share` goes from 0 to 1.
+
+The branch of fixed points may turn back on the way, at a *fold*. So each step fixes how far `x`
+moves along the branch, and leaves `share` to be found with it (Keller's pseudo-arclength method).
+"""
+
+from dataclasses import replace
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from workbench.numerics.arrays import Array
+from workbench.numerics.fixed_point import NoFixedPoint, Precondition, Scheme, fixed_point
+
+_CORRECTING = Scheme(
+    tolerance=1e-4, max_iterations=16, damping=1.0, memory=16, mixing=1.0, patience=5
+)
+_STARTING = replace(_CORRECTING, max_iterations=60, damping=0.5, patience=12)
+_FIRST_SHARE = 0.3
+_FIRST_STRIDE = 0.15
+"""A stride is the largest move of any unknown in one step."""
+_SHORTEST_STRIDE = 0.002
+_LONGEST_STRIDE = 0.5
+_FEW_ROUNDS = 7
+_CLEAR_FALL = 0.02
+"""A branch is left once `share` has fallen by this part of its peak."""
+_LEAST_FALL = 1e-3
+"""A smaller fall could come from the tolerance."""
+_NEARLY_THERE = 0.97
+_FINE_STRIDE = 0.02
+"""A peak that is nearly at 1 is crossed in strides this short, in case it reaches 1 between two."""
+
+
+class Family(Protocol):
+    def implied(self, x: Array, share: float, distance: float) -> Array:
+        """As `f` of `fixed_point`."""
+
+    def slope(self) -> Array:
+        """The derivative in `share` of what was last implied."""
+
+    def preconditioner(self, share: float) -> Precondition: ...
+
+    def report(self, x: Array, distance: float) -> None: ...
+
+
+class Point(NamedTuple):
+    x: Array
+    share: float
+    slope: Array
+
+
+class Ending(NamedTuple):
+    how: Literal["arrived", "fold", "stalled"]
+    x: Array
+    """At the highest share. On arriving it is near the fixed point at 1."""
+    share: float
+    obstacle: str | None = None
+    """After a stall, why `f` was not defined just beyond."""
+
+
+def follow(family: Family, x: Array, most_rounds: int) -> Ending:
+    """From near the fixed point at share 0. Raises `NoFixedPoint` if that is not found."""
+    return _Walk(family).from_start(x, most_rounds)
+
+
+class _Walk:
+    def __init__(self, family: Family) -> None:
+        self._family = family
+        self._rounds = 0
+        self._points: list[Point] = []
+
+    def from_start(self, x: Array, most_rounds: int) -> Ending:
+        self._points = [self._at_share(x, 0.0)]
+        stride = _FIRST_STRIDE
+        longest = _LONGEST_STRIDE
+        obstacle = None
+        while self._rounds < most_rounds and stride >= _SHORTEST_STRIDE:
+            rounds_before = self._rounds
+            try:
+                point, stride = self._next_point(stride)
+            except NoFixedPoint as stop:
+                obstacle = stop.obstacle
+                stride /= 3
+                continue
+            if point.share >= 1:
+                return Ending("arrived", _between(self._points[-1], point, 1.0), 1.0)
+
+            peak = self._peak()
+            may_have_skipped = point.share < peak.share > _NEARLY_THERE and longest > _FINE_STRIDE
+            if may_have_skipped:
+                del self._points[max(len(self._points) - 1, 1) :]
+                stride = longest = _FINE_STRIDE
+                continue
+            self._points.append(point)
+            if point.share < (1 - _CLEAR_FALL) * peak.share:
+                break
+            if self._rounds - rounds_before <= _FEW_ROUNDS:
+                stride = min(1.6 * stride, longest)
+
+        peak = self._peak()
+        if self._points[-1].share < peak.share - _LEAST_FALL:
+            return Ending("fold", peak.x, peak.share)
+        return Ending("stalled", peak.x, peak.share, obstacle)
+
+    def _peak(self) -> Point:
+        return max(self._points, key=lambda point: point.share)
+
+    def _at_share(self, x: Array, share: float) -> Point:
+        def implied(x: Array, distance: float) -> Array:
+            return self._implied(x, share, distance)
+
+        family = self._family
+        found = fixed_point(implied, x, _STARTING, family.report, family.preconditioner(share))
+        return Point(found, share, family.slope())
+
+    def _implied(self, x: Array, share: float, distance: float) -> Array:
+        self._rounds += 1
+        # Each search starts close by, so even its first round must be fairly exact.
+        return self._family.implied(x, share, min(distance, 0.05))
+
+    def _next_point(self, stride: float) -> tuple[Point, float]:
+        """It comes with the stride that was taken, which is shorter than asked near the end."""
+        last = self._points[-1]
+        precondition = self._family.preconditioner(last.share)
+        per_share = precondition(last.slope)
+        if len(self._points) > 1:
+            before = self._points[-2]
+            heading = np.append(last.x - before.x, last.share - before.share)
+        else:
+            heading = np.append(per_share, 1.0)
+        length = max(np.abs(heading[:-1]).max(), 1e-12)
+        heading /= length
+        # Aim only a little beyond 1, and not far at first, when the heading is just a guess.
+        furthest = 1.05 if len(self._points) > 1 else _FIRST_SHARE
+        if heading[-1] > 0:
+            stride = min(stride, (furthest - last.share) / heading[-1])
+
+        predicted = np.append(last.x, last.share) + stride * heading
+        across = _keeping_to_plane(precondition, per_share, normal=heading[:-1])
+
+        def implied(both: Array, distance: float) -> Array:
+            return np.append(self._implied(both[:-1], both[-1], distance), both[-1])
+
+        scheme = replace(_CORRECTING, longest_step=max(stride, 0.1))
+        found = fixed_point(implied, predicted, scheme, self._family.report, across)
+        return Point(found[:-1], float(found[-1]), self._family.slope()), stride
+
+
+def _keeping_to_plane(precondition: Precondition, per_share: Array, normal: Array) -> Precondition:
+    """For `x` with `share` after it: move `share` so that the step in `x` is across the branch."""
+    along = np.square(normal)  # The unknowns that move most count most.
+    weights = normal * along
+
+    def step_for(residual: Array) -> Array:
+        step = precondition(residual[:-1])
+        change_in_share = -(weights * step).sum() / (weights * per_share).sum()
+        return np.append(step + change_in_share * per_share, change_in_share)
+
+    return step_for
+
+
+def _between(low: Point, high: Point, share: float) -> Array:
+    return low.x + (high.x - low.x) * (share - low.share) / (high.share - low.share)

@@ -1,0 +1,69 @@
+"""Easing an economy into its budget, to find an equilibrium that is far away or show there is none.
+
+Debt, and the transfers and taxes that pay for it, start on a calm course that the budget does not
+bear out. They then follow a growing share of what it calls for. At a share of 1 this is the model
+itself. If the equilibria turn back before then, at a fold, the economy cannot bear the budget.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from workbench.numerics.arrays import Array
+from workbench.numerics.branches import follow
+from workbench.numerics.fixed_point import Infeasible, NoFixedPoint, Precondition
+from workbench.olg.model.closure import SHIFTS
+from workbench.olg.solver.diagnosis import Failure, beyond_bearing
+from workbench.olg.solver.rounds import Rounds, Start
+
+_FISCAL = ("D", "TR", "G", *SHIFTS.values())
+_MOST_ROUNDS = 150
+
+
+def eased(
+    rounds: Rounds, preconditioner: Callable[[Array], Precondition], tolerance: float
+) -> Start | None:
+    """A start that is close to the equilibrium, or `None` if the way there is lost.
+
+    The calm course is the start of the `rounds`. Raises `Failure` at a fold.
+    """
+    family = _Budgets(rounds, preconditioner, tolerance)
+    with suppress(NoFixedPoint, Infeasible):
+        ending = follow(family, rounds.start, _MOST_ROUNDS)
+        rounds.implied(ending.x, distance=1e-3)
+        if ending.how == "arrived":
+            return Start(rounds.latest.guess, rounds.cohorts.plans)
+        if ending.how == "fold":
+            raise beyond_bearing(rounds.economy, rounds.latest, ending.share)
+        import os
+        if os.environ.get("DBG"): print("stalled", ending.share, ending.obstacle)
+    return None
+
+
+class _Budgets:
+    """The economies that follow each share of the budget, as a `branches.Family`."""
+
+    _call: Array
+
+    def __init__(
+        self, rounds: Rounds, preconditioner: Callable[[Array], Precondition], tolerance: float
+    ) -> None:
+        self._rounds = rounds
+        self._preconditioner = preconditioner
+        self._tolerance = tolerance
+        self._is_fiscal = rounds.unknowns.marks(dict.fromkeys(_FISCAL, np.array(True)))
+
+    def implied(self, x: Array, share: float, distance: float) -> Array:
+        in_full = self._rounds.implied(x, distance)
+        self._call = np.where(self._is_fiscal, in_full - self._rounds.start, 0.0)
+        return in_full - (1 - share) * self._call
+
+    def slope(self) -> Array:
+        return self._call
+
+    def preconditioner(self, share: float) -> Precondition:
+        return self._preconditioner(np.where(self._is_fiscal, share, 1.0))
+
+    def report(self, x: Array, distance: float) -> None:
+        self._rounds.report(distance, self._tolerance)
