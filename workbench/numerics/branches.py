@@ -2,6 +2,7 @@
 
 The branch of fixed points may turn back on the way, at a *fold*. So each step fixes how far `x`
 moves along the branch, and leaves `share` to be found with it (Keller's pseudo-arclength method).
+The branch may also run into a *bound*, where something that must be positive is used up.
 """
 
 from dataclasses import replace
@@ -29,6 +30,9 @@ _LEAST_FALL = 1e-3
 _NEARLY_THERE = 0.97
 _FINE_STRIDE = 0.02
 """A peak that is nearly at 1 is crossed in strides this short, in case it reaches 1 between two."""
+_LITTLE_ROOM = 0.1
+_CAUTION = 2.0
+"""A bound is taken to stop a branch only if it would though `share` rose this many times as fast."""
 
 
 class Family(Protocol):
@@ -37,6 +41,9 @@ class Family(Protocol):
 
     def slope(self) -> Array:
         """The derivative in `share` of what was last implied."""
+
+    def room(self) -> float:
+        """How far the last point was from the nearest bound: about 1 if far, and 0 at it."""
 
     def preconditioner(self, share: float) -> Precondition: ...
 
@@ -47,15 +54,14 @@ class Point(NamedTuple):
     x: Array
     share: float
     slope: Array
+    room: float
 
 
 class Ending(NamedTuple):
-    how: Literal["arrived", "fold", "stalled"]
+    how: Literal["arrived", "fold", "bound", "stalled"]
     x: Array
-    """At the highest share. On arriving it is near the fixed point at 1."""
+    """Where it ended, or turned. On arriving it is near the fixed point at 1."""
     share: float
-    obstacle: str | None = None
-    """After a stall, why `f` was not defined just beyond."""
 
 
 def follow(family: Family, x: Array, most_rounds: int) -> Ending:
@@ -73,13 +79,11 @@ class _Walk:
         self._points = [self._at_share(x, 0.0)]
         stride = _FIRST_STRIDE
         longest = _LONGEST_STRIDE
-        obstacle = None
         while self._rounds < most_rounds and stride >= _SHORTEST_STRIDE:
             rounds_before = self._rounds
             try:
                 point, stride = self._next_point(stride)
-            except NoFixedPoint as stop:
-                obstacle = stop.obstacle
+            except NoFixedPoint:
                 stride /= 3
                 continue
             if point.share >= 1:
@@ -91,6 +95,8 @@ class _Walk:
                 del self._points[max(len(self._points) - 1, 1) :]
                 stride = longest = _FINE_STRIDE
                 continue
+            if _is_stopped_by_bound(self._points[-1], point):
+                return Ending("bound", point.x, max(point.share, peak.share))
             self._points.append(point)
             if point.share < (1 - _CLEAR_FALL) * peak.share:
                 break
@@ -100,7 +106,7 @@ class _Walk:
         peak = self._peak()
         if self._points[-1].share < peak.share - _LEAST_FALL:
             return Ending("fold", peak.x, peak.share)
-        return Ending("stalled", peak.x, peak.share, obstacle)
+        return Ending("stalled", peak.x, peak.share)
 
     def _peak(self) -> Point:
         return max(self._points, key=lambda point: point.share)
@@ -111,7 +117,7 @@ class _Walk:
 
         family = self._family
         found = fixed_point(implied, x, _STARTING, family.report, family.preconditioner(share))
-        return Point(found, share, family.slope())
+        return Point(found, share, family.slope(), family.room())
 
     def _implied(self, x: Array, share: float, distance: float) -> Array:
         self._rounds += 1
@@ -143,7 +149,8 @@ class _Walk:
 
         scheme = replace(_CORRECTING, longest_step=max(stride, 0.1))
         found = fixed_point(implied, predicted, scheme, self._family.report, across)
-        return Point(found[:-1], float(found[-1]), self._family.slope()), stride
+        point = Point(found[:-1], float(found[-1]), self._family.slope(), self._family.room())
+        return point, stride
 
 
 def _keeping_to_plane(precondition: Precondition, per_share: Array, normal: Array) -> Precondition:
@@ -157,6 +164,14 @@ def _keeping_to_plane(precondition: Precondition, per_share: Array, normal: Arra
         return np.append(step + change_in_share * per_share, change_in_share)
 
     return step_for
+
+
+def _is_stopped_by_bound(before: Point, point: Point) -> bool:
+    used = before.room - point.room
+    if point.room > _LITTLE_ROOM or used <= 0:
+        return False
+    still_to_gain = (point.share - before.share) * point.room / used
+    return point.share + _CAUTION * still_to_gain < 1
 
 
 def _between(low: Point, high: Point, share: float) -> Array:

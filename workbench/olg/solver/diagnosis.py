@@ -213,32 +213,38 @@ def weak_tax(shift: str, share: float, when: str) -> str | None:
     )
 
 
-def beyond_bearing(economy: Economy, at_fold: Round, share: float) -> Failure:
-    """`at_fold` is the last equilibrium, in which only this `share` of the budget is followed."""
-    cause = _late_start(economy, at_fold) or _laffer(economy, at_fold)
+def beyond_bearing(economy: Economy, last: Round, share: float, bound: str | None) -> Failure:
+    """In the `last` equilibrium only this `share` of the budget is followed.
+
+    `bound` says what stops the equilibria from going further, unless they turn back at a fold.
+    """
+    cause = _late_start(economy, last) or _laffer(economy, last) or economic_cause(economy, last)
+    reached = f"{math.floor(100 * share)}% of the way"
+    ending = f"turn back (a fold) {reached} there"
+    if bound is not None:
+        ending = f"get {reached} there, and soon after that {bound}"
     account = (
-        "There is no equilibrium to find: as debt and taxes are moved from a calm course towards "
-        f"what the budget calls for, the equilibria come to an end {math.floor(100 * share)}% of "
-        "the way there (a fold)."
+        "There is none to find: as debt and taxes are moved from a calm course towards what the "
+        f"budget calls for, the equilibria {ending}."
     )
-    return Failure(cause or economic_cause(economy, at_fold), account, verdict="no equilibrium")
+    return Failure(cause, account, verdict="no equilibrium")
 
 
-def _late_start(economy: Economy, at_fold: Round) -> str | None:
+def _late_start(economy: Economy, last: Round) -> str | None:
     """If what piles up before the closure rule starts is the trouble."""
     p = economy.p
     if economy.time.is_long_run or is_from_the_start(p) or not 0 < p.tG1 < p.T:
         return None
-    D = at_fold.budget.D
-    first, debt = (D / at_fold.implied["Y"] * period_years(p))[[0, p.tG1]]
+    D = last.budget.D
+    first, debt = (D / last.implied["Y"] * period_years(p))[[0, p.tG1]]
     by_then = f"of a year's GDP by {_years(p)[p.tG1]:g}"
     if debt < 0:
-        of_capital = -D[p.tG1] / at_fold.inputs.K_m[p.tG1].sum()
+        of_capital = -D[p.tG1] / last.inputs.K_m[p.tG1].sum()
         found = f"surpluses pile up to {-debt:.0%} {by_then}, or {of_capital:.0%} of all capital"
     elif debt > max(first, p.debt_ratio_ss * period_years(p)):
         found = f"debt reaches {debt:.0%} {by_then}"
-        for shift in _shifts_in(at_fold.guess):
-            points = 100 * at_fold.implied[shift][p.tG1 :].max()
+        for shift in _shifts_in(last.guess):
+            points = 100 * last.implied[shift][p.tG1 :].max()
             found += f", and the {_tax_of(shift)} would have to rise by {points:.0f} points"
     else:
         return None
@@ -248,12 +254,12 @@ def _late_start(economy: Economy, at_fold: Round) -> str | None:
     return f"{lead}: {found}. Lower tG1, or bring spending and revenue closer together."
 
 
-def _laffer(economy: Economy, at_fold: Round) -> str | None:
-    shifts = _shifts_in(at_fold.guess)
+def _laffer(economy: Economy, last: Round) -> str | None:
+    shifts = _shifts_in(last.guess)
     if not shifts:
         return None
-    shift = max(shifts, key=lambda name: at_fold.guess[name].max())
-    added = at_fold.guess[shift]
+    shift = max(shifts, key=lambda name: last.guess[name].max())
+    added = last.guess[shift]
     if added.max() <= 0:
         return None
     when = during(economy, added == added.max())

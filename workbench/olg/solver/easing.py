@@ -2,7 +2,8 @@
 
 Debt, and the transfers and taxes that pay for it, start on a calm course that the budget does not
 bear out. They then follow a growing share of what it calls for. At a share of 1 this is the model
-itself. If the equilibria turn back before then, at a fold, the economy cannot bear the budget.
+itself. If the equilibria turn back before then, at a fold, or run into a bound, the economy cannot
+bear the budget.
 """
 
 from collections.abc import Callable
@@ -26,7 +27,7 @@ def eased(
 ) -> Start | None:
     """A start that is close to the equilibrium, or `None` if the way there is lost.
 
-    The calm course is the start of the `rounds`. Raises `Failure` at a fold.
+    The calm course is the start of the `rounds`. Raises `Failure` at a fold or a bound.
     """
     family = _Budgets(rounds, preconditioner, tolerance)
     with suppress(NoFixedPoint, Infeasible):
@@ -34,10 +35,9 @@ def eased(
         rounds.implied(ending.x, distance=1e-3)
         if ending.how == "arrived":
             return Start(rounds.latest.guess, rounds.cohorts.plans)
-        if ending.how == "fold":
-            raise beyond_bearing(rounds.economy, rounds.latest, ending.share)
-        import os
-        if os.environ.get("DBG"): print("stalled", ending.share, ending.obstacle)
+        if ending.how != "stalled":
+            bound = family.nearest_bound() if ending.how == "bound" else None
+            raise beyond_bearing(rounds.economy, rounds.latest, ending.share, bound)
     return None
 
 
@@ -53,6 +53,7 @@ class _Budgets:
         self._preconditioner = preconditioner
         self._tolerance = tolerance
         self._is_fiscal = rounds.unknowns.marks(dict.fromkeys(_FISCAL, np.array(True)))
+        self._calm_consumption: float | None = None
 
     def implied(self, x: Array, share: float, distance: float) -> Array:
         in_full = self._rounds.implied(x, distance)
@@ -61,6 +62,27 @@ class _Budgets:
 
     def slope(self) -> Array:
         return self._call
+
+    def room(self) -> float:
+        return min(self._rooms().values())
+
+    def nearest_bound(self) -> str:
+        rooms = self._rooms()
+        return min(rooms, key=rooms.__getitem__)
+
+    def _rooms(self) -> dict[str, float]:
+        """What is left before each thing that no equilibrium can have."""
+        latest = self._rounds.latest
+        K = latest.inputs.K_m.sum(axis=1)
+        assets = K + latest.guess["D"]
+        poorest = latest.choices.c[: len(K)].min()
+        if self._calm_consumption is None:
+            self._calm_consumption = poorest
+        return {
+            "the government would own all capital": (assets / K).min(),
+            "debt would leave firms no capital": (K / assets).min(),
+            "the poorest would have nothing to consume": poorest / self._calm_consumption,
+        }
 
     def preconditioner(self, share: float) -> Precondition:
         return self._preconditioner(np.where(self._is_fiscal, share, 1.0))
