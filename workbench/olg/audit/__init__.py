@@ -79,7 +79,7 @@ def audit(run: xr.DataTree) -> Audit:
 
 
 def _summary(errors: xr.DataArray, tolerance: float) -> dict[str, float]:
-    worst = errors.max().item()
+    worst = errors.values.max().item()
     year = errors["t"].values[errors.values.argmax()] if "t" in errors.dims else np.nan
     return {"error": worst, "tolerance": tolerance, "year": year, "passed": worst <= tolerance}
 
@@ -102,7 +102,7 @@ def _check(stage: Stage) -> tuple[xr.Dataset, dict[str, float]]:
     fund = Fund(stage, accounts["funded"])
     markets = Markets(stage, accounts, firms, fund)
     reported = {name: value for name, value in accounts.items() if name in stage.reported}
-    checks: dict[str, Iterable[xr.DataArray]] = {
+    checks: dict[str, Iterable[xr.Variable]] = {
         "household accounts": stage.agree(**reported),
         "firms": firms.conditions(),
         "labor market": markets.labor(),
@@ -135,7 +135,7 @@ def _check(stage: Stage) -> tuple[xr.Dataset, dict[str, float]]:
     return xr.Dataset({name: ("t", values) for name, values in errors.items()}), tolerances
 
 
-def _worst_household(stage: Stage, error: xr.DataArray, T: int) -> np.ndarray:
+def _worst_household(stage: Stage, error: xr.Variable, T: int) -> np.ndarray:
     """The later periods of the cohorts born on the path count towards its last period."""
     if stage.is_path:
         is_born_on_path = stage.period - stage.age < T
@@ -144,10 +144,10 @@ def _worst_household(stage: Stage, error: xr.DataArray, T: int) -> np.ndarray:
     return np.append(by_period[: T - 1], by_period[T - 1 :].max())
 
 
-def _worst(parts: Iterable[xr.DataArray], periods: int) -> np.ndarray:
+def _worst(parts: Iterable[xr.Variable], periods: int) -> np.ndarray:
     """The largest error in each period. NaN counts as infinite."""
     largest = []
     for part in parts:
-        by_period = part.transpose("t", ...).values[:periods]
+        by_period = np.moveaxis(part.data, part.get_axis_num("t"), 0)[:periods]
         largest.append(by_period.reshape(periods, -1).max(axis=1))
     return np.nan_to_num(np.max(largest, axis=0), nan=np.inf, posinf=np.inf)

@@ -8,11 +8,11 @@ from workbench.olg.audit.government import infrastructure_shares
 from workbench.olg.audit.households import Accounts
 from workbench.olg.audit.markets import carried
 from workbench.olg.audit.pension_rules import PensionRules
-from workbench.olg.audit.stage import Errors, Stage, add, gap, normalised
+from workbench.olg.audit.stage import Errors, Stage, add, gap, normalised, repeated
 
 
-def _in_every_period(stage: Stage, error: xr.DataArray) -> xr.DataArray:
-    return error.expand_dims(t=stage.periods) if "t" not in error.dims else error
+def _in_every_period(stage: Stage, error: xr.Variable) -> xr.Variable:
+    return repeated(error, stage.periods) if "t" not in error.dims else error
 
 
 def calibrated_values(stage: Stage, households: Accounts) -> Errors:

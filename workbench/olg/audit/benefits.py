@@ -8,12 +8,12 @@ import xarray as xr
 
 from workbench.olg.audit import notional
 from workbench.olg.audit.pension_rules import PensionRules, public_parts
-from workbench.olg.audit.stage import Stage
+from workbench.olg.audit.stage import Stage, joined, repeated
 
 ByLag = Iterator[tuple[int, Any]]
 
 
-def benefits(stage: Stage) -> xr.DataArray:
+def benefits(stage: Stage) -> xr.Variable:
     """Over (t, s, j)."""
     if not public_parts(stage):
         return _entitled(PensionRules(stage)) * stage["theta"] * stage["w"]
@@ -25,7 +25,7 @@ def benefits(stage: Stage) -> xr.DataArray:
     history = earnings
     if stage.is_path:
         before_path = wage.isel(t=0) * stage.group("start")["n"]
-        history = xr.concat([before_path.expand_dims(t=periods_before), earnings], "t")
+        history = joined(repeated(before_path, periods_before), earnings)
 
     rules_then = PensionRules(stage, periods_before)
     total = xr.zeros_like(earnings)
@@ -39,7 +39,7 @@ def benefits(stage: Stage) -> xr.DataArray:
     return total
 
 
-def incentives(stage: Stage, money_value: xr.DataArray) -> dict[str, xr.DataArray]:
+def incentives(stage: Stage, money_value: xr.Variable) -> dict[str, xr.Variable]:
     """By part: the expected utility of the benefits that a unit of counted earnings brings."""
     p = stage.p
     if not p.pension_incentives:
@@ -57,7 +57,7 @@ def incentives(stage: Stage, money_value: xr.DataArray) -> dict[str, xr.DataArra
     return found
 
 
-def replacement_rates(stage: Stage, earnings: xr.DataArray) -> xr.DataArray:
+def replacement_rates(stage: Stage, earnings: xr.Variable) -> xr.Variable:
     """The `theta` that steady-state earnings give."""
     p = stage.p
     to_monthly = stage["factor"].item() * stage.period_years / 12
@@ -72,10 +72,10 @@ def replacement_rates(stage: Stage, earnings: xr.DataArray) -> xr.DataArray:
     rates = [p.PIA_rate_bkt_1, p.PIA_rate_bkt_2, p.PIA_rate_bkt_3]
     at_bends = np.cumsum([0, *np.diff(bends) * rates])
     pia = np.interp(aime, bends, at_bends).clip(p.PIA_minpayment, p.PIA_maxpayment)
-    return xr.DataArray(pia / (to_monthly * stage["w"].item()), dims="j")
+    return xr.Variable("j", pia / (to_monthly * stage["w"].item()))
 
 
-def _entitled(rules: PensionRules) -> xr.DataArray:
+def _entitled(rules: PensionRules) -> xr.Variable:
     is_retired = rules.stage.age >= rules.first_retired()
     return xr.where(is_retired, rules["replacement_rate_adjust"], 0.0)
 
@@ -84,7 +84,7 @@ def _share_credited(rules: PensionRules, part: str) -> Any:
     return rules["tau_p"] if part == "notional" else 1.0
 
 
-def _later(stage: Stage, value: xr.DataArray, lag: int) -> xr.DataArray:
+def _later(stage: Stage, value: xr.Variable, lag: int) -> xr.Variable:
     """The same household's `value` so many periods on."""
     shifts = {"s": -lag, "t": -lag} if stage.is_path else {"s": -lag}
     return value.shift(shifts, fill_value=0.0)
@@ -102,7 +102,7 @@ def _slopes(stage: Stage, part: str) -> ByLag:
         yield lag, entitled * (weight * against_trend)
 
 
-def _weights(rules: PensionRules, part: str, R: xr.DataArray) -> ByLag:
+def _weights(rules: PensionRules, part: str, R: xr.Variable) -> ByLag:
     """For each lag, the part's own weight on the earnings of that many periods ago."""
     stage = rules.stage
     lags = range(1, stage.p.S)

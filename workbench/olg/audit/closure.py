@@ -41,7 +41,7 @@ def errors(stage: Stage, households: Accounts) -> Errors:
     yield gap(D_next, force * _wanted_debt(stage) + (1 - force) * without_rule, Y)
 
 
-def _planned(stage: Stage, name: str) -> xr.DataArray:
+def _planned(stage: Stage, name: str) -> xr.Variable:
     share, multiple = _PLANS[name]
     if stage.p.baseline_spending:
         return stage.param(multiple) * stage.inherited(name)
@@ -55,7 +55,7 @@ def _was_shifted(stage: Stage, tax: str) -> bool:
     return stage.p.baseline_debt and f"{tax}_shift_ss" in stage.group("baseline")
 
 
-def _own_shift(stage: Stage, tax: str) -> xr.DataArray:
+def _own_shift(stage: Stage, tax: str) -> xr.Variable:
     if _was_shifted(stage, tax):
         return stage.shift(tax) - stage.inherited(f"{tax}_shift")
     return stage.shift(tax)
@@ -68,7 +68,7 @@ def _reported_shift(stage: Stage, shares: dict[str, Any]) -> Errors:
     yield abs(stage["tax_shift"] - stage.shift(tax))
 
 
-def _shares(stage: Stage, G: xr.DataArray, TR: xr.DataArray) -> dict[str, Any]:
+def _shares(stage: Stage, G: xr.Variable, TR: xr.Variable) -> dict[str, Any]:
     rule = "transfers" if stage.p.budget_balance else stage.p.closure
     if rule == "both":
         # Before the rule starts there may be nothing planned, and there is nothing to share.
@@ -89,7 +89,7 @@ def _force(stage: Stage) -> Any:
     return phased_in.where(stage.period < p.tG2, 1.0)
 
 
-def _wanted_debt(stage: Stage) -> xr.DataArray:
+def _wanted_debt(stage: Stage) -> xr.Variable:
     """Next period's debt under the rule in full force."""
     p = stage.p
     if p.baseline_debt:

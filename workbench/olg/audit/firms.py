@@ -28,7 +28,7 @@ class Firms:
         yield abs(self._earned_by(self.gamma, K) - self._cost(stage["r"])) * K / stage["Y"]
         yield abs(stage["p_m"].isel(m=-1) - 1)
 
-    def taxes(self) -> dict[str, xr.DataArray]:
+    def taxes(self) -> dict[str, xr.Variable]:
         """Revenue from firms, under the names that results give it."""
         stage = self.stage
         K = stage["K_m"]
@@ -40,19 +40,19 @@ class Firms:
             "gross_receipts_tax_revenue": add(on_sales, "m"),
         }
 
-    def rents(self) -> xr.DataArray:
+    def rents(self) -> xr.Variable:
         """What public capital earns after tax."""
         K_g = self.stage["K_g_m"]
         return add((1 - self.tau_b) * self._earned_by(self.gamma_g, K_g) * K_g, "m")
 
-    def capital_wanted(self, r: xr.DataArray) -> xr.DataArray:
+    def capital_wanted(self, r: xr.Variable) -> xr.Variable:
         """By all industries, with the labor they have, at `r` and the wage that goes with it."""
         cost = self._cost(r)
         wage = self._break_even_wage(cost.isel(m=-1))
         per_worker = self.gamma / self.gamma_l * (wage / cost) ** self.epsilon
         return add(self.stage["L_m"] * per_worker, "m")
 
-    def _output(self) -> xr.DataArray:
+    def _output(self) -> xr.Variable:
         stage = self.stage
         K = stage["K_m"]
         K_g = stage["K_g_m"].where(self.gamma_g > 0, 1.0)
@@ -66,18 +66,18 @@ class Firms:
         inputs = inputs + self.gamma_l**weight * L**a
         return self.Z * (inputs ** (1 / a)).where(is_ces, cobb_douglas)
 
-    def _earned_by(self, share: xr.DataArray, amount: xr.DataArray) -> xr.DataArray:
+    def _earned_by(self, share: xr.Variable, amount: xr.Variable) -> xr.Variable:
         """The value to the firm of an input's marginal product."""
         weight = 1 / self.epsilon
         product = self.Z ** (1 - weight) * (share * self.stage["Y_m"] / amount) ** weight
         return (1 - self.tau_gr) * self.stage["p_m"] * product.where(share > 0, 0.0)
 
-    def _cost(self, r: xr.DataArray) -> xr.DataArray:
+    def _cost(self, r: xr.Variable) -> xr.Variable:
         """The cost of capital, before tax."""
         after_relief = r + self.stage.delta - self.tau_b * self.delta_tau - self.credit
         return after_relief / (1 - self.tau_b)
 
-    def _break_even_wage(self, cost: xr.DataArray) -> xr.DataArray:
+    def _break_even_wage(self, cost: xr.Variable) -> xr.Variable:
         """Of the last industry, if it used capital and labor alone."""
         gamma = self.gamma.isel(m=-1)
         power = 1 - self.epsilon[-1].item()

@@ -8,19 +8,19 @@ import numpy as np
 import xarray as xr
 
 from workbench.olg.audit.pension_rules import PensionRules
-from workbench.olg.audit.stage import Errors, Stage, add, gap
+from workbench.olg.audit.stage import Errors, Group, Stage, add, gap, spread
 
 
-def _older(value: xr.DataArray) -> xr.DataArray:
+def _older(value: xr.Variable) -> xr.Variable:
     return value.shift(s=1, fill_value=0.0)
 
 
-def reported(stage: Stage, name: str) -> xr.DataArray:
+def reported(stage: Stage, name: str) -> xr.Variable:
     """A result that was saved before the model had funded accounts reports nothing of them."""
     return stage[name] if name in stage.reported else xr.zeros_like(stage["Y"])
 
 
-def accounts_of(stage: Stage, earnings: xr.DataArray) -> "Funded | None":
+def accounts_of(stage: Stage, earnings: xr.Variable) -> "Funded | None":
     """None if nobody pays in, and the stage opens with no balances."""
     has_balances = stage.is_path and "fdc_holdings" in stage.run["start"].variables
     if has_balances or PensionRules(stage)["fdc_tau"].any():
@@ -31,18 +31,18 @@ def accounts_of(stage: Stage, earnings: xr.DataArray) -> "Funded | None":
 class Funded:
     """Arrays are over (t, s, j), as far as each varies."""
 
-    def __init__(self, stage: Stage, earnings: xr.DataArray) -> None:
+    def __init__(self, stage: Stage, earnings: xr.Variable) -> None:
         self.stage = stage
         self._rules = PensionRules(stage)
         self._growth = np.exp(stage.g_y)
         self._survival = 1 - stage.people["rho"]
         self._wedge = self._rules["r_fdc_wedge"]
-        self._return = (1 + stage["r_p"] - self._wedge).broadcast_like(stage.age)
+        self._return = spread(1 + stage["r_p"] - self._wedge, stage.age)
         self._is_retired = self._has_retired()
         self.rate = xr.where(self._is_retired, 0.0, self._rules["fdc_tau"])
         self.paid_in = self.rate * self._rules.counted("funded", earnings)
 
-        start = stage.group("start") if stage.is_path else xr.Dataset()
+        start = stage.group("start") if stage.is_path else {}
         self._holdings_before = start.get("fdc_holdings", xr.zeros_like(stage.people_before["rho"]))
         self._was_retired = stage.age >= start.get("fdc_R", 0)
 
@@ -52,7 +52,7 @@ class Funded:
         self.annuity = (self.balance / self._price).where(self._is_retired, 0.0)
         self.holdings = self.balance + self.paid_in - self.annuity
 
-    def _has_retired(self) -> xr.DataArray:
+    def _has_retired(self) -> xr.Variable:
         """Whether a household is of retirement age, or was at any earlier age."""
         stage = self.stage
         periods_before = stage.p.S if stage.is_path else 0
@@ -60,32 +60,32 @@ class Funded:
         ever = is_due.transpose("t", "s").values.copy()
         for s in range(1, stage.p.S):
             ever[:, s] |= np.append(ever[0, s - 1], ever[:-1, s - 1])
-        return xr.DataArray(ever[periods_before:], dims=("t", "s"))
+        return xr.Variable(("t", "s"), ever[periods_before:])
 
-    def _next_age(self, value: xr.DataArray) -> xr.DataArray:
+    def _next_age(self, value: xr.Variable) -> xr.Variable:
         return self.stage.next(value).shift(s=-1)
 
-    def _expected(self, flow: xr.DataArray, discount: xr.DataArray) -> xr.DataArray:
+    def _expected(self, flow: xr.Variable, discount: xr.Variable) -> xr.Variable:
         """`total[s] = flow[s] + discount[s] · total[s + 1]`, along each life."""
         total = flow.transpose("t", "s", "j").values.copy()
-        weights = discount.broadcast_like(flow).transpose("t", "s", "j").fillna(0.0).values
+        weights = spread(discount, flow).transpose("t", "s", "j").fillna(0.0).values
         for s in reversed(range(self.stage.p.S - 1)):
             later = np.concatenate((total[1:, s + 1], total[-1:, s + 1]))
             total[:, s] += weights[:, s] * later
-        return xr.DataArray(total, dims=("t", "s", "j"))
+        return xr.Variable(("t", "s", "j"), total)
 
-    def _carried(self, holdings: Any, is_retired: Any, survival: Any) -> xr.DataArray:
+    def _carried(self, holdings: Any, is_retired: Any, survival: Any) -> xr.Variable:
         """What each survivor brings into the next period."""
         sharers = xr.where(is_retired & (survival > 0), survival, 1.0)
         return holdings / self._growth / sharers
 
-    def _balances(self) -> xr.DataArray:
+    def _balances(self) -> xr.Variable:
         """As each period opens, with its return."""
         stage = self.stage
         like = self._price
 
-        def values(array: xr.DataArray) -> np.ndarray:
-            return array.broadcast_like(like).transpose("t", "s", "j").values
+        def values(array: xr.Variable) -> np.ndarray:
+            return spread(array, like).transpose("t", "s", "j").values
 
         returns = values(self._return)
         paid_in = values(self.paid_in)
@@ -100,9 +100,9 @@ class Funded:
             if stage.is_path:
                 brought = np.vstack((opening.isel(s=s).values, brought[:-1]))
             balance[:, s + 1] = returns[:, s + 1] * brought
-        return xr.DataArray(balance, dims=like.dims)
+        return xr.Variable(like.dims, balance)
 
-    def reward(self, money_value: xr.DataArray) -> xr.DataArray:
+    def reward(self, money_value: xr.Variable) -> xr.Variable:
         """The utility of what a unit of counted earnings adds to the account, less its cost."""
         p = self.stage.p
         reward = xr.zeros_like(money_value) if p.fdc_from_payroll else -money_value
@@ -118,16 +118,16 @@ class Funded:
 
     # The fund.
 
-    def _passed_on(self, people: xr.Dataset, holdings: Any, is_retired: Any) -> xr.Dataset:
+    def _passed_on(self, people: Group, holdings: Any, is_retired: Any) -> Group:
         """By the age at which it was saved, and per member of next period's population."""
         arrivals = (people["imm_rates"] * people["omega"]).shift(s=-1, fill_value=0.0)
         brought_in = arrivals * self._carried(holdings, is_retired, 1 - people["rho"])
         of_natives = people["omega"] * holdings / self._growth
         left = xr.where(is_retired, 0.0, people["rho"] * of_natives)
         parts = {"held": of_natives + brought_in, "brought_in": brought_in, "left": left}
-        return xr.Dataset(parts) / (1 + people["g_n"])
+        return {name: part / (1 + people["g_n"]) for name, part in parts.items()}
 
-    def totals(self) -> dict[str, xr.DataArray]:
+    def totals(self) -> dict[str, xr.Variable]:
         stage = self.stage
         now = self._passed_on(stage.people, self.holdings, self._is_retired)
         before = self._passed_on(stage.people_before, self._holdings_before, self._was_retired)

@@ -30,12 +30,12 @@ def revenue(stage: Stage, households: Accounts, firms: Firms) -> Errors:
     yield from stage.agree(iit_revenue=income_tax, payroll_tax_revenue=payroll_tax)
 
 
-def _carried_over(stage: Stage, name: str, next_value: xr.DataArray) -> xr.DataArray:
+def _carried_over(stage: Stage, name: str, next_value: xr.Variable) -> xr.Variable:
     """How far a stock is from what the period before left."""
     return gap(stage[name], stage.previous(next_value, stage[name]), stage["Y"])
 
 
-def _rate_on_debt(stage: Stage) -> xr.DataArray:
+def _rate_on_debt(stage: Stage) -> xr.Variable:
     p = stage.p
     debt_ratio = stage["D"] / stage["Y"]
     premium = p.r_gov_DY * debt_ratio + p.r_gov_DY2 * debt_ratio**2
@@ -43,17 +43,17 @@ def _rate_on_debt(stage: Stage) -> xr.DataArray:
     return rate.clip(min=p.r_gov_floor)
 
 
-def aid(stage: Stage) -> xr.DataArray:
+def aid(stage: Stage) -> xr.Variable:
     # In a result that does not report it, aid was always a share of GDP.
     if stage.p.baseline_spending and "foreign_aid" in stage.reported:
         return stage.param("alpha_bs_FA") * stage.inherited("foreign_aid")
     return stage.param("alpha_FA") * stage["Y"]
 
 
-def bought(stage: Stage, spending: str, shares: str) -> xr.DataArray:
+def bought(stage: Stage, spending: str, shares: str) -> xr.Variable:
     """Over (t, m): the output that one kind of spending buys."""
     if getattr(stage.p, shares) is None:
-        is_last = xr.DataArray(np.arange(stage.p.M) == stage.p.M - 1, dims="m")
+        is_last = xr.Variable("m", np.arange(stage.p.M) == stage.p.M - 1)
         return stage[spending] * is_last
     bundle = normalised(stage.param(shares), "m")
     return bundle * stage[spending] / add(bundle * stage["p_m"], "m")

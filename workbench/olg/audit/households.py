@@ -41,7 +41,7 @@ def recompute(stage: Stage) -> Accounts:
     return with_net_taxes(found)
 
 
-def taxes(stage: Stage, x: xr.DataArray, b: xr.DataArray) -> Accounts:
+def taxes(stage: Stage, x: xr.Variable, b: xr.Variable) -> Accounts:
     """On labor income `x` and wealth `b`."""
     return _income_taxes(stage, x, stage["r_p"] * b) | _wealth_tax(stage, b)
 
@@ -59,7 +59,7 @@ def _indexed(stage: Stage, amount: Any, grows: bool) -> Any:
     return amount / np.exp(stage.g_y * stage.period.clip(max=stage.p.T))
 
 
-def _income_taxes(stage: Stage, x: xr.DataArray, y: xr.DataArray) -> Accounts:
+def _income_taxes(stage: Stage, x: xr.Variable, y: xr.Variable) -> Accounts:
     X = stage["factor"] * x
     Y = stage["factor"] * y
     files = stage.param("income_tax_filer")
@@ -86,11 +86,13 @@ def _income_taxes(stage: Stage, x: xr.DataArray, y: xr.DataArray) -> Accounts:
     }
 
 
-def _wealth_tax(stage: Stage, b: xr.DataArray) -> Accounts:
+def _wealth_tax(stage: Stage, b: xr.Variable) -> Accounts:
+    surtax, marginal_surtax = surtaxes.on_wealth(stage, b)
+    if not stage.p.p_wealth.any():
+        return {"wealth_tax": xr.zeros_like(b) + surtax, "mtrw": marginal_surtax}
     scaled = stage.param("h_wealth") * b
     share = (scaled / (scaled + stage.param("m_wealth"))).where(b > 0, 0.0)
     top_rate = stage.param("wealth_tax_filer") * stage.param("p_wealth")
-    surtax, marginal_surtax = surtaxes.on_wealth(stage, b)
     return {
         "wealth_tax": top_rate * share * b + surtax,
         "mtrw": top_rate * share * (2 - share) + marginal_surtax,
@@ -139,7 +141,7 @@ def _receipts(stage: Stage) -> Accounts:
     }
 
 
-def conditions(stage: Stage, found: Accounts) -> dict[str, xr.DataArray]:
+def conditions(stage: Stage, found: Accounts) -> dict[str, xr.Variable]:
     """Relative errors over (t, s, j)."""
     money_value = stage["c"] ** -stage.p.sigma / found["p_tilde"]
     return {
@@ -149,12 +151,13 @@ def conditions(stage: Stage, found: Accounts) -> dict[str, xr.DataArray]:
     }
 
 
-def labor_error(stage: Stage, found: Accounts, money_value: xr.DataArray) -> xr.DataArray:
+def labor_error(stage: Stage, found: Accounts, money_value: xr.Variable) -> xr.Variable:
     p = stage.p
     b_ellipse, upsilon = ellipse(p.frisch, p.ltilde)
     share = stage["n"] / p.ltilde
-    leisure = 1 - share**upsilon
-    ellipse_slope = b_ellipse / p.ltilde * share ** (upsilon - 1) * leisure ** (1 / upsilon - 1)
+    work = share**upsilon
+    leisure = 1 - work
+    ellipse_slope = b_ellipse / p.ltilde * (work / leisure) ** (1 - 1 / upsilon)
     effort = stage.param("chi_n") * ellipse_slope
 
     kept = 1 - found["payroll_rate"] - found["mtrx"]
@@ -163,7 +166,7 @@ def labor_error(stage: Stage, found: Accounts, money_value: xr.DataArray) -> xr.
         from_pensions["funded"] = found["funded"].reward(money_value)
     rules = PensionRules(stage)
 
-    def excess_reward(earnings: xr.DataArray) -> xr.DataArray:
+    def excess_reward(earnings: xr.Variable) -> xr.Variable:
         """What an hour brings over what it costs, if the margins at these earnings apply."""
         per_unit_earned = money_value * kept
         for part, reward in from_pensions.items():
@@ -183,7 +186,7 @@ def labor_error(stage: Stage, found: Accounts, money_value: xr.DataArray) -> xr.
     return error.where(below > -1, abs(share))
 
 
-def benefit_of_saving(stage: Stage, saved: xr.DataArray, later: xr.DataArray) -> xr.DataArray:
+def benefit_of_saving(stage: Stage, saved: xr.Variable, later: xr.Variable) -> xr.Variable:
     """`later` is the marginal utility of wealth at the next age."""
     p = stage.p
     rho = stage.people["rho"]
@@ -194,7 +197,7 @@ def benefit_of_saving(stage: Stage, saved: xr.DataArray, later: xr.DataArray) ->
     return np.exp(-p.sigma * stage.g_y) * (if_dead + if_alive)
 
 
-def _savings_error(stage: Stage, found: Accounts, money_value: xr.DataArray) -> xr.DataArray:
+def _savings_error(stage: Stage, found: Accounts, money_value: xr.Variable) -> xr.Variable:
     saved = stage["b_sp1"]
     gross_return = 1 + stage["r_p"] * (1 - found["mtry"]) - found["mtrw"]
     later = stage.next(gross_return * money_value).shift(s=-1)
@@ -203,7 +206,7 @@ def _savings_error(stage: Stage, found: Accounts, money_value: xr.DataArray) -> 
     return abs(benefit / money_value - 1).where(benefit != 0, abs(saved))
 
 
-def budget_error(stage: Stage, found: Accounts) -> xr.DataArray:
+def budget_error(stage: Stage, found: Accounts) -> xr.Variable:
     saved = stage["b_sp1"]
     spent = add(found["p_i"] * found["c_i"], "i") + found["sales_tax"]
     income = found["before_tax_income"] + found["bq"] + found["rm"] - found["hh_net_taxes"]

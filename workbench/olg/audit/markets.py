@@ -9,7 +9,7 @@ from workbench.olg.audit import government
 from workbench.olg.audit.firms import Firms
 from workbench.olg.audit.funded import Fund
 from workbench.olg.audit.households import Accounts
-from workbench.olg.audit.stage import Errors, Stage, add, gap, normalised
+from workbench.olg.audit.stage import Errors, Group, Stage, add, gap, normalised
 
 
 class _Carried(NamedTuple):
@@ -20,7 +20,7 @@ class _Carried(NamedTuple):
     estates: Any
 
 
-def carried(people: xr.Dataset, b_sp1: xr.DataArray) -> _Carried:
+def carried(people: Group, b_sp1: xr.Variable) -> _Carried:
     per_head = b_sp1 / (1 + people["g_n"])
     arrivals = (people["imm_rates"] * people["omega"]).shift(s=-1, fill_value=0.0)
     brought = add(arrivals * per_head, "s", "j")
@@ -78,7 +78,7 @@ class Markets:
         stage = self.stage
         yield from stage.agree(C=stage.total(stage["c"]), C_i=stage.total(self.households["c_i"]))
         # The last industry's market is the resource constraint.
-        is_not_last = xr.DataArray(np.arange(stage.p.M) < stage.p.M - 1, dims="m")
+        is_not_last = xr.Variable("m", np.arange(stage.p.M) < stage.p.M - 1)
         yield gap(stage["Y_m"], self.demand, stage["Y"]).where(is_not_last, 0.0)
 
     def bequests(self) -> Errors:
@@ -93,7 +93,7 @@ class Markets:
         brought = stage.growth * self.brought_in
         yield from stage.agree(I_d=I_d, I=I_d + I_f, I_total=I_d + I_f + brought)
 
-    def _domestic_investment(self) -> xr.DataArray:
+    def _domestic_investment(self) -> xr.Variable:
         stage = self.stage
         # Next period's debt is taken from this period's borrowing, which covers the last one too.
         D_d_next = (stage["D_d"] + stage["new_borrowing"] - stage["new_borrowing_f"]) / stage.growth
@@ -101,7 +101,7 @@ class Markets:
         built_at_home = wealth_next - D_d_next - self.brought_in
         return stage.growth * built_at_home - (1 - stage.delta) * stage["K_d"]
 
-    def resource_gap(self) -> xr.DataArray:
+    def resource_gap(self) -> xr.Variable:
         """The last industry's output and receipts from abroad, less their uses, over GDP."""
         stage = self.stage
         r_p = stage["r_p"]
@@ -110,7 +110,7 @@ class Markets:
         abroad = (r_p + stage.delta) * stage["K_f"] + r_p * stage["D_f"] - stage["new_borrowing_f"]
         return (supply - at_home - abroad) / stage["Y"]
 
-    def population_gap(self) -> xr.DataArray:
+    def population_gap(self) -> xr.Variable:
         """The part of `resource_gap` that arises because the population breaks its law of motion.
 
         People who vanish take their wealth and its return with them, and people who appear bring
@@ -123,6 +123,6 @@ class Markets:
         return (savings + self.fund.totals["unowned"]) / stage["Y"]
 
 
-def _a_period_later(people: xr.Dataset) -> xr.DataArray:
+def _a_period_later(people: Group) -> xr.Variable:
     survivors = ((1 - people["rho"]) * people["omega"]).shift(s=1, fill_value=0.0)
     return (survivors + people["imm_rates"] * people["omega"]) / (1 + people["g_n"])

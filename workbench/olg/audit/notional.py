@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from workbench.olg.audit.stage import Stage
+from workbench.olg.audit.stage import Stage, spread
 from workbench.olg.model.population import demography
 
 
@@ -16,15 +16,15 @@ def is_older_formula(stage: Stage) -> bool:
     return "ndc_mortality" not in stage.run["parameters"].variables
 
 
-def credited_return(stage: Stage) -> xr.DataArray:
+def credited_return(stage: Stage) -> xr.Variable:
     """Over (t)."""
     rate = _rate(stage, "ndc_growth_rate")
     count = max(round(stage.p.ndc_growth_avg_years / stage.period_years), 1)
     recent = [rate.shift(t=lag, fill_value=rate[0].item()) for lag in range(count)]
-    return xr.concat(recent, "lag").mean("lag", skipna=False)
+    return sum(recent[1:], recent[0]) / count
 
 
-def _rate(stage: Stage, name: str) -> xr.DataArray:
+def _rate(stage: Stage, name: str) -> xr.Variable:
     kind = getattr(stage.p, name)
     if kind == "r":
         return stage["r_p"]
@@ -46,16 +46,16 @@ def _rate(stage: Stage, name: str) -> xr.DataArray:
     return productivity * growth - 1
 
 
-def _older_rate(stage: Stage, kind: str) -> xr.DataArray:
+def _older_rate(stage: Stage, kind: str) -> xr.Variable:
     if kind == "Curr GDP" and stage.is_path:
         return stage.g_y + stage.people["g_n"]
     return xr.full_like(stage.growth, stage.g_y + demography(stage.p).path.g_n[-1])
 
 
-def annuity_price(stage: Stage, R: xr.DataArray) -> xr.DataArray:
+def annuity_price(stage: Stage, R: xr.Variable) -> xr.Variable:
     """Over (t, s): its price when this household was of the age `R` that now applies to it."""
     p = stage.p
-    first = R.broadcast_like(stage.period + stage.age).transpose("t", "s").values.astype(int)
+    first = spread(R, stage.period + stage.age).transpose("t", "s").values.astype(int)
     now = np.arange(stage.periods)[:, None]
     retired_in = now - (np.arange(p.S) - first)
     last = stage.periods - 1
@@ -75,4 +75,4 @@ def annuity_price(stage: Stage, R: xr.DataArray) -> xr.DataArray:
         else:
             dying = mortality[(retired_in + since).clip(0, last), age]
         value_of_payment = value_of_payment * (1 - dying) / discount
-    return xr.DataArray(price, dims=("t", "s"))
+    return xr.Variable(("t", "s"), price)

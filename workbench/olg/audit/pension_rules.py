@@ -32,39 +32,39 @@ class PensionRules:
         p = stage.p
         on_path = np.append(np.arange(-periods_before, 0), stage.period.values)
         numbers = on_path if stage.is_path else [p.T + p.S - 1]
-        self._period = xr.DataArray(numbers, dims="t")
+        self._period = xr.Variable("t", numbers)
 
-    def __getitem__(self, name: str) -> xr.DataArray:
+    def __getitem__(self, name: str) -> xr.Variable:
         value = self._plain(name)
         for regime in self.stage.p.pension_regimes:
             if name in regime:
-                new = xr.DataArray(np.array(regime[name]), dims=["j"][: np.ndim(regime[name])])
+                new = xr.Variable(["j"][: np.ndim(regime[name])], np.array(regime[name]))
                 value = xr.where(self._covers(regime), new, value)
         return value
 
-    def _plain(self, name: str) -> xr.DataArray:
+    def _plain(self, name: str) -> xr.Variable:
         p = self.stage.p
         dims = tuple(p.about(name).dims)
         value = getattr(p, name)
         if not dims:
             return xr.full_like(self._period, value, dtype=float)
         if not self.stage.is_path:
-            return xr.DataArray(value[-1:], dims=dims)
+            return xr.Variable(dims, value[-1:])
         series = hold(value, self.stage.periods)
-        return xr.DataArray(series[self._period.values.clip(min=0)], dims=dims)
+        return xr.Variable(dims, series[self._period.values.clip(min=0)])
 
-    def _covers(self, regime: Mapping[str, Any]) -> xr.DataArray:
+    def _covers(self, regime: Mapping[str, Any]) -> xr.Variable:
         p = self.stage.p
         year = p.start_year + self.stage.period_years * self._period
         born = year - (p.starting_age + self.stage.period_years * self.stage.age)
         oldest_born = regime["year"] - regime.get("max_age_at_start", np.inf)
         return (year.round(5) >= regime["year"]) & (born.round(5) >= oldest_born)
 
-    def first_retired(self) -> xr.DataArray:
+    def first_retired(self) -> xr.Variable:
         years_of_work = self["retirement_age"] - self.stage.p.starting_age
         return (years_of_work / self.stage.period_years).round() - 1
 
-    def periods_averaged(self) -> xr.DataArray:
+    def periods_averaged(self) -> xr.Variable:
         return (self["avg_earn_num_years"] / self.stage.period_years).round().clip(min=1)
 
     def band(self, part: str) -> tuple[Any, Any]:
@@ -98,11 +98,11 @@ class PensionRules:
                 cutoff = xr.where(self._covers(regime), new, cutoff)
         return cutoff
 
-    def counted(self, part: str, earnings: xr.DataArray) -> xr.DataArray:
+    def counted(self, part: str, earnings: xr.Variable) -> xr.Variable:
         low, high = self.band(part)
         return (earnings - low).clip(min=0) - (earnings - high).clip(min=0)
 
-    def is_counted(self, part: str, earnings: xr.DataArray) -> xr.DataArray:
+    def is_counted(self, part: str, earnings: xr.Variable) -> xr.Variable:
         """Whether one more unit of earnings would count."""
         low, high = self.band(part)
         return (earnings > low) & (earnings < high)

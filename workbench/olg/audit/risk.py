@@ -45,13 +45,13 @@ class Risk:
         }
         return households.with_net_taxes(accounts | means)
 
-    def conditions(self) -> dict[str, xr.DataArray]:
+    def conditions(self) -> dict[str, xr.Variable]:
         """Relative errors over (t, s, j), which must hold as exactly as without risk."""
         stage = self._stage
         people = self._people
         money_value = people["c"] ** -stage.p.sigma / self._own["p_tilde"]
 
-        def largest(error: xr.DataArray) -> xr.DataArray:
+        def largest(error: xr.Variable) -> xr.Variable:
             inhabited = error.where(people["mass"] > _NOBODY, 0.0)
             return people.put(inhabited.max(("z", "point"), skipna=False), 0.0)
 
@@ -64,7 +64,7 @@ class Risk:
             "household budget": of_each.clip(min=of_means),
         }
 
-    def savings_error(self) -> xr.DataArray:
+    def savings_error(self) -> xr.Variable:
         """Over (t): the mean Euler error, at savings that fall between the nodes of the grid."""
         p = self._stage.p
         people = self._people
@@ -77,7 +77,7 @@ class Risk:
         error = error.where(saved >= 0, np.inf).where(people["mass"] > _NOBODY, 0.0)
         return people.put(people.total(people.mean(error)), 0.0)
 
-    def _expected_wealth_value(self) -> xr.DataArray:
+    def _expected_wealth_value(self) -> xr.Variable:
         """At each point's savings, from splines through the next age's policies."""
         stage = self._stage
         grid = CrossSection(stage, "policies")
@@ -97,7 +97,7 @@ class Risk:
                 nodes[j], log_value[next_rows[t], s + 1, j], saved.values[t, s, j]
             )
             expected[t, s, j] = np.einsum("zpy,zy->zp", np.exp(later), self._chances)
-        return xr.DataArray(expected, dims=saved.dims)
+        return xr.Variable(saved.dims, expected)
 
     def distribution(self) -> Errors:
         """It is one, it has the reported means, and its shocks are the chain's."""
@@ -106,7 +106,7 @@ class Risk:
         shock = people.productivity
         errors = [abs(people.mean(1.0) - 1), -mass.min(("z", "point")), abs(people.mean(shock) - 1)]
         spacing = np.log(shock) - np.log(shock.isel(z=len(self._logs) // 2))
-        errors.append(abs(spacing - xr.DataArray(self._logs, dims="z")))
+        errors.append(abs(spacing - xr.Variable("z", self._logs)))
         values = {name: people[name] for name in ("c", "n", "b_s", "b_sp1")}
         values["effective_n"] = shock * people["n"]
         for name, value in values.items():
@@ -116,16 +116,17 @@ class Risk:
         for error in errors:
             yield people.put(error, 0.0)
 
-    def _law_of_motion(self) -> list[xr.DataArray]:
+    def _law_of_motion(self) -> list[xr.Variable]:
         """In each state, the next age has the people, and the wealth, that the chain sends it."""
         people = self._people
         mass = people["mass"]
-        chances = xr.DataArray(self._chances, dims=("z", "next_z"))
+        chances = xr.Variable(("z", "next_z"), self._chances)
         states = len(self._logs)
-        on_entry = xr.DataArray(np.arange(states) == states // 2, dims="z")
+        on_entry = xr.Variable("z", np.arange(states) == states // 2)
 
-        def sent(amount: xr.DataArray, at_first: Any) -> xr.DataArray:
-            arriving = add(add(amount, "point") * chances, "z").rename(next_z="z")
+        def sent(amount: xr.Variable, at_first: Any) -> xr.Variable:
+            arriving = add(add(amount, "point") * chances, "z")
+            arriving = xr.Variable(["z" if dim == "next_z" else dim for dim in arriving.dims], arriving.data)
             return arriving.shift(s=1).where(people.age > 0, at_first)
 
         wealth = add(mass * people["b_s"], "point")
@@ -134,7 +135,7 @@ class Risk:
             gap(wealth, sent(mass * people["b_sp1"], 0.0), people["Y"]),
         ]
 
-    def _opening(self) -> list[xr.DataArray]:
+    def _opening(self) -> list[xr.Variable]:
         """A baseline opens with the steady state's distribution, with its wealth scaled."""
         stage = self._stage
         if "baseline" in stage.run.children:

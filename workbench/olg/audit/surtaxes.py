@@ -68,7 +68,7 @@ def on_income(stage: Stage, X: Any, Y: Any, paid_x: Any, paid_y: Any) -> tuple[A
     return np.real(with_more_labor), *slopes
 
 
-def on_wealth(stage: Stage, b: xr.DataArray) -> tuple[Any, Any]:
+def on_wealth(stage: Stage, b: xr.Variable) -> tuple[Any, Any]:
     """The tax in model units, and its slope in `b`."""
     owed = 0.0
     for surtax in stage.p.surtaxes:

@@ -17,7 +17,7 @@ from workbench.olg.model.taxes.income_forms import LOSS_FLOOR, LOWEST_INCOME
 STEP = 1e-30j
 
 
-def statutory(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, ...]:
+def statutory(stage: Stage, X: xr.Variable, Y: xr.Variable) -> tuple[Any, ...]:
     """The tax functions' average rate and two marginal rates, at incomes in currency."""
     p = stage.p
     if p.zero_taxes:
@@ -28,7 +28,7 @@ def statutory(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, ...]
     return tuple(rate.where(~stage.is_within(p.tax_brackets), 0.0) for rate in rates)
 
 
-def fitted_change(stage: Stage, income: xr.DataArray) -> tuple[Any, ...]:
+def fitted_change(stage: Stage, income: xr.Variable) -> tuple[Any, ...]:
     """What `tax_change` adds to each of the three rates."""
     changes: dict[str, Any] = {"etr": 0.0, "mtrx": 0.0, "mtry": 0.0}
     for fit in stage.p.tax_change:
@@ -38,7 +38,7 @@ def fitted_change(stage: Stage, income: xr.DataArray) -> tuple[Any, ...]:
     return tuple(changes.values())
 
 
-def _of_formula(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, ...]:
+def _of_formula(stage: Stage, X: xr.Variable, Y: xr.Variable) -> tuple[Any, ...]:
     from workbench.olg.audit.formulas import value_of  # It imports SymPy, which takes long.
 
     coefficients = {name: _dated(stage, value) for name, value in stage.p.tax_coefficients.items()}
@@ -66,7 +66,7 @@ def _dated(stage: Stage, coefficient: Any) -> Any:
     return value
 
 
-def _of_form(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, ...]:
+def _of_form(stage: Stage, X: xr.Variable, Y: xr.Variable) -> tuple[Any, ...]:
     form = stage.p.tax_func_type
     analytical = stage.p.analytical_mtrs
 
@@ -83,25 +83,27 @@ def _of_form(stage: Stage, X: xr.DataArray, Y: xr.DataArray) -> tuple[Any, ...]:
     return average, marginal("mtrx_params", STEP, 0), marginal("mtry_params", 0, STEP)
 
 
-def _listed(coefficients: xr.DataArray) -> list[Any]:
+def _listed(coefficients: xr.Variable) -> list[Any]:
     return list(coefficients.transpose("k", ...))
 
 
 def _at_least(value: Any, floor: float) -> Any:
-    return value.where(value.real >= floor, floor)
+    is_high_enough = value.real >= floor
+    return value if is_high_enough.values.all() else value.where(is_high_enough, floor)
 
 
 def _ratio(a: Any, b: Any, v: Any) -> Any:
-    return (a * v**2 + b * v) / (a * v**2 + b * v + 1)
+    polynomial = (a * v + b) * v
+    return polynomial / (polynomial + 1)
 
 
 def _rate(form: str, k: list[Any], X: Any, Y: Any) -> Any:
-    income = _at_least(X + Y, LOWEST_INCOME)
     if form == "DEP":
         A, B, C, D, max_x, max_y, share, min_x, min_y, shift_x, shift_y, shift = k
-        tau_x = (max_x - min_x) * _ratio(A, B, X) + min_x
-        tau_y = (max_y - min_y) * _ratio(C, D, _at_least(Y, 0)) + min_y
-        return (tau_x + shift_x) ** share * (tau_y + shift_y) ** (1 - share) + shift
+        in_x = _ratio(A, B, X) * (max_x - min_x) + (min_x + shift_x)
+        in_y = _ratio(C, D, _at_least(Y, 0)) * (max_y - min_y) + (min_y + shift_y)
+        return in_y * (in_x / in_y) ** share + shift
+    income = _at_least(X + Y, LOWEST_INCOME)
     if form == "DEP_totalinc":
         A, B, highest, lowest, shift_inc, shift = k
         return (highest - lowest) * _ratio(A, B, income) + lowest + shift_inc + shift
