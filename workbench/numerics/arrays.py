@@ -21,8 +21,16 @@ def hold(values: Array, length: int) -> Array:
     if len(values) >= length:
         return values[:length]
     if len(values) == 1:
-        return np.broadcast_to(values, (length, *values.shape[1:]))
-    return values[np.minimum(np.arange(length), len(values) - 1)]
+        return _repeated(values, length)
+    return np.concatenate((values, _repeated(values[-1:], length - len(values))))
+
+
+def _repeated(row: Array, length: int) -> Array:
+    """A read-only view, as `np.broadcast_to` gives. That takes several times as long."""
+    row = np.ascontiguousarray(row)
+    view = np.ndarray((length, *row.shape[1:]), row.dtype, row.data, strides=(0, *row.strides[1:]))
+    view.flags.writeable = False
+    return view
 
 
 def held_product(a: Array, b: Array) -> Array:

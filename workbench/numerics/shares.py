@@ -45,21 +45,33 @@ def _add(out: Array, share: Array, amount: Array) -> None:
             sums[cell] += shares[cell] * scale
 
 
+@kernel
+def _fill(out: Array, by_group: Array) -> None:
+    """`out[t, sj] = by_group[t, j]`, which numpy does slowly if there are few groups."""
+    groups = by_group.shape[1]
+    for t in range(len(out)):
+        cells = out[t]
+        for j in range(groups):
+            value = by_group[t, j]
+            for cell in range(j, len(cells), groups):
+                cells[cell] = value
+
+
 def add_up(terms: Iterable[Shared], out: Array) -> Array:
     """Put the sum of the terms in `out[t, s, j]`, and return it."""
     periods, _, groups = out.shape
-    same_for_all_s = np.zeros((periods, 1, groups))
+    same_for_all_s = np.zeros((periods, groups))
     others = []
     for share, amount in terms:
         if not np.count_nonzero(amount):
             continue
         if share.shape[1] == 1:
-            same_for_all_s += hold(share, periods) * hold(amount, periods)[:, None, :]
+            same_for_all_s += hold(share[:, 0], periods) * hold(amount, periods)
         elif amount.shape[1] == 1:
             others.append((share, amount[:, 0]))
         else:
             others.append((held_product(share, amount[:, None, :]), np.ones(1)))
-    out[:] = same_for_all_s
+    _fill(out.reshape(periods, -1), same_for_all_s)
     for share, amount in others:
         _add(out.reshape(periods, -1), dense(share).reshape(len(share), -1), dense(amount))
     return out

@@ -1,11 +1,13 @@
 """Running one job on many inputs: in this process, in others beside it, or on a Dask cluster."""
 
+import itertools
 import os
 import threading
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack
 from typing import Any
 
@@ -16,6 +18,9 @@ Job = Callable[[Any], Any]
 Finished = Generator[tuple[int, Any], None, None]
 """Each input's number and result, in the order they finish."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_DEATHS_ALLOWED = 2
+"""An input is given up once so many workers have died with it alone."""
+_ALL_DIED = "Each worker that took this scenario died."
 _held: list[Job] = []
 """In a worker process, the job. It is sent once, since it may carry a large baseline."""
 
@@ -61,22 +66,61 @@ def here(job: Job, items: Mapping[int, Any]) -> Finished:
 
 
 def in_processes(job: Job, items: Mapping[int, Any], count: int) -> Finished:
-    """loky, unlike `multiprocessing`, needs no `__main__` guard in the user's script."""
-    import loky
+    """When a worker dies, the inputs that were under way are tried again, one at a time."""
+    waiting = dict(items)
+    while waiting:
+        suspects = yield from _until_a_death(job, waiting, count)
+        deaths: Counter[int] = Counter()
+        while suspects:
+            under_way = yield from _until_a_death(job, suspects, count=1)
+            for number, item in under_way.items():
+                deaths[number] += 1
+                if deaths[number] < _DEATHS_ALLOWED:
+                    suspects[number] = item
+                else:
+                    yield number, Lost(_ALL_DIED)
+
+
+def _until_a_death(
+    job: Job, waiting: dict[int, Any], count: int
+) -> Generator[tuple[int, Any], None, dict[int, Any]]:
+    """Take inputs from `waiting`. Returns those that were under way, if a worker died."""
+    import loky  # Unlike `multiprocessing`, it needs no `__main__` guard in the user's script.
 
     pool = loky.ProcessPoolExecutor(count, initializer=_hold, initargs=(job,), env=_ONE_THREAD)
+    # A short queue keeps workers busy. One that works alone has none, so a death is its input's.
+    most_under_way = 1 if count == 1 else 2 * count
+    under_way: dict[int, Any] = {}
+    futures = {}
     try:
-        futures = {pool.submit(_run_held, item): number for number, item in items.items()}
-        for future in as_completed(futures):
+        # A death while no input is at stake means that no worker could do any better.
+        _check_start(pool)
+        while waiting or futures:
+            for number in list(itertools.islice(waiting, most_under_way - len(futures))):
+                under_way[number] = waiting.pop(number)
+                futures[pool.submit(_run_held, under_way[number])] = number
+            future = wait(futures, return_when=FIRST_COMPLETED).done.pop()
+            result = future.result()
             number = futures.pop(future)  # A future that is kept keeps its result in memory.
-            yield number, future.result()
-    except loky.BrokenProcessPool as problem:
-        raise WorkbenchError(
-            "A worker process died, perhaps for lack of memory. Try again with fewer processes. "
-            "A sweep has stored its finished scenarios, and resumes from there."
-        ) from problem
+            del under_way[number]
+            yield number, result
+    except loky.BrokenProcessPool:
+        pass
     finally:
         pool.shutdown(kill_workers=True)
+    return under_way
+
+
+def _check_start(pool: Any) -> None:
+    import loky
+
+    try:
+        pool.submit(int).result()
+    except loky.BrokenProcessPool as problem:
+        raise WorkbenchError(
+            "A worker process died as it started, perhaps for lack of memory. Try again with fewer "
+            "processes. A sweep has stored its finished scenarios, and resumes from there."
+        ) from problem
 
 
 class _Item:
@@ -133,5 +177,5 @@ def on_cluster(job: Job, items: Mapping[int, Any], client: Any) -> Finished:
             try:
                 result = future.result()
             except distributed.KilledWorker:
-                result = Lost("Each worker that took this scenario died.")
+                result = Lost(_ALL_DIED)
             yield futures.pop(future), result

@@ -4,8 +4,9 @@ Its *outcome* is a Dataset of the variables to keep. Two attributes hold its `wa
 `reason` why it failed, if it did. A third, `retry`, marks a failure that should not be stored.
 """
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -15,6 +16,9 @@ from workbench.runs.results import known
 from workbench.runs.workers import Lost
 from workbench.sweeps import store
 from workbench.sweeps.models import HOUSEHOLD_AXES, solver_of
+
+_KEPT = 4
+"""A whole path is large, so only this many are kept to start others from."""
 
 
 class Scenario(NamedTuple):
@@ -46,6 +50,8 @@ class Job:
     group: str
     variables: Sequence[str] | None
     options: Mapping[str, Any]
+    _latest: deque[tuple[Any, xr.DataTree]] = field(default_factory=lambda: deque(maxlen=_KEPT))
+    """The last paths that were solved with this copy of the job, each with its parameters."""
 
     @property
     def solver(self) -> Callable[..., xr.DataTree]:
@@ -88,13 +94,21 @@ class Job:
         runs = []
         before = self.baseline
         for p in parameters:
-            if before is None:
-                run = self.solver(p, **self.options)
-            else:
-                run = self.solver(p, before, **self.options)
+            arguments = (p,) if before is None else (p, before)
+            run = self._from_nearest(*arguments)
             runs.append(run)
             before = run
         return runs
+
+    def _from_nearest(self, p: Any, *baseline: xr.DataTree) -> xr.DataTree:
+        """Only an overlapping-generations path takes long enough for its start to matter."""
+        if (self.model, self.group) != ("olg", "path") or "start" in self.options:
+            return self.solver(p, *baseline, **self.options)
+        from workbench.olg.solver.neighbours import nearest  # Other models need not load it.
+
+        run = self.solver(p, *baseline, start=nearest(p, tuple(self._latest)), **self.options)
+        self._latest.append((p, run))
+        return run
 
     def _failed(self, problem: Exception) -> xr.Dataset:
         """Only the solver's own verdict would be the same next time, so only that is stored."""

@@ -23,6 +23,7 @@ from workbench.app.watcher import Watcher
 from workbench.errors import WorkbenchError, collecting_warnings
 from workbench.numerics.arrays import Array
 from workbench.olg.solver.lifetime_utility import has_risk
+from workbench.olg.solver.neighbours import Neighbour, nearest
 from workbench.runs.events import Iteration
 from workbench.runs.memory import bytes_held
 
@@ -157,7 +158,8 @@ def _recall_or_solve(task: _Task, baseline: xr.DataTree | None, watcher: Watcher
         watcher.report(doing)
     # The solver's warnings are in its result.
     with _blaming(task.side), collecting_warnings():
-        run = olg.solve(task.p, baseline, on_iteration=listen, method=task.method)
+        start = nearest(task.p, _solved_so_far())
+        run = olg.solve(task.p, baseline, start=start, on_iteration=listen, method=task.method)
     result = Solved(task.p, run, events, task.notes)
     _remember(task.key, result)
     return result
@@ -184,6 +186,11 @@ def _recall(key: str) -> Solved | None:
         _cache.move_to_end(key)
         solved, _ = _cache[key]
         return solved
+
+
+def _solved_so_far() -> list[Neighbour]:
+    with _lock:
+        return [(solved.p, solved.run) for solved, _ in _cache.values()]
 
 
 def _remember(key: str, solved: Solved) -> None:

@@ -9,7 +9,7 @@ from workbench.numerics.shares import Shared, add_up
 from workbench.olg.model.authority import Payments
 from workbench.olg.model.goods import Goods, Prices
 from workbench.olg.model.households import AnyChoices, Circumstances, Market
-from workbench.olg.model.pensions.funded import Fund
+from workbench.olg.model.pensions.funded import Fund, no_fund
 from workbench.olg.model.pensions.sector import Earned, Pensions
 from workbench.olg.model.periods import productivity_growth
 from workbench.olg.model.population import Population
@@ -146,6 +146,8 @@ class Households:
 
     def pensions_earned(self, guess: Guess, choices: AnyChoices) -> Earned:
         """The pensions and accounts that these choices give at the guessed prices."""
+        if not self.pensions.has_unknowns:
+            return Earned({}, None, no_fund(self._p, self._time))
         foreseen = self._foreseen(guess)
         p_tilde = self._prices(foreseen).p_tilde
         return self.pensions.earned(foreseen, self._factor(guess), p_tilde, choices)

@@ -187,7 +187,8 @@ def hours(tastes: Tastes, z: Lanes) -> tuple[Lanes, Lanes]:
 
 def z_of(tastes: Tastes, n: Array) -> Array:
     """The reverse of `hours`."""
-    return scipy.special.logit((n / tastes.ltilde) ** tastes.upsilon)
+    log_q = tastes.upsilon * np.log(n / tastes.ltilde)
+    return log_q - np.log(-np.expm1(log_q))
 
 
 @inline

@@ -17,6 +17,7 @@ from workbench.olg.model.predetermined import HeldDebt, Opening, Predetermined
 from workbench.olg.model.timeline import timeline_of
 from workbench.olg.parameters import Parameters
 from workbench.olg.solver.results import first_gdp, shift_in
+from workbench.runs.datasets import dataset
 
 _SIZES = ("S", "J", "T", "M", "I", "starting_age", "ending_age", "start_year")
 
@@ -130,24 +131,28 @@ def on_older_formulas(baseline: xr.DataTree) -> list[str]:
 
 def inheritance(p: Parameters, baseline: xr.DataTree, with_path: bool) -> xr.Dataset:
     """The `baseline` group of a reform: the baseline's values that its equations may use."""
-    steady = baseline["steady"].to_dataset()
-    long_run_spending = {f"{name}_ss": steady[name] for name in Spending._fields}
-    kept = steady[["factor", "theta"]].assign(long_run_spending)
+    steady = baseline["steady"].variables
+    kept = {name: steady[name] for name in ("factor", "theta")}
+    kept |= {f"{name}_ss": steady[name] for name in Spending._fields}
+    labels = {"j": baseline["steady"].variables["j"]}
     if with_path:
-        kept = kept.assign(baseline["path"].to_dataset()[list(Spending._fields)])
+        path = baseline["path"].variables
+        kept |= {name: path[name] for name in Spending._fields}
+        labels["t"] = path["t"]
         about = {"long_name": "GDP in the first period", "units": LEVEL}
         kept["first_Y"] = xr.Variable((), first_gdp(baseline), about)
     if p.baseline_spending:
-        kept["foreign_aid_ss"] = _aid(baseline, "steady").item()
+        kept["foreign_aid_ss"] = xr.Variable((), _aid(baseline, "steady").item())
     if p.baseline_spending and with_path:
-        kept["foreign_aid"] = ("t", _aid(baseline, "path"))
+        kept["foreign_aid"] = xr.Variable("t", _aid(baseline, "path"))
     if p.baseline_debt:
         for name, value in _by_name(_held_debt(baseline, "steady")).items():
-            kept[f"{name}_ss"] = value.item()
+            kept[f"{name}_ss"] = xr.Variable((), value.item())
     if p.baseline_debt and with_path:
         for name, value in _by_name(_held_debt(baseline, "path")).items():
-            kept[name] = ("t", value)
-    return kept
+            kept[name] = xr.Variable("t", value)
+    copies = {name: value.copy() for name, value in kept.items()}
+    return dataset(copies, xr.Coordinates(labels))
 
 
 def _by_name(held: HeldDebt) -> dict[str, Array]:

@@ -81,9 +81,14 @@ def quick_jacobian(rest: Rest, is_gradual: bool) -> Jacobian:
     nudging = _Nudging(rest, is_gradual, tail=rest.p.S)
     series = tuple(each for each in nudging.series if each.name not in pensions.UNKNOWNS)
     is_bequest = np.array([each.name == "BQ" for each in series])
-    responses = np.empty((nudging.periods, len(series), len(series)))
+    responses = np.zeros((nudging.periods, len(series), len(series)))
+    transfers = series.index(Series("TR", 0))
     for column in np.flatnonzero(~is_bequest):
-        responses[..., column] = nudging.response((series[column],), series)
+        if column != transfers:
+            responses[..., column] = nudging.response((series[column],), series)
+    # Transfers that are a fixed share of GDP are right at once, so their effects do not matter.
+    if np.abs(responses[:, transfers]).max() > _NUDGE:
+        responses[..., transfers] = nudging.response((series[transfers],), series)
 
     # Each group accounts for its part of the whole, except that its estates are its own affair.
     bequests = tuple(each for each in series if each.name == "BQ")

@@ -13,7 +13,7 @@ from workbench.olg.model.predetermined import Predetermined
 from workbench.olg.model.timeline import Timeline
 from workbench.olg.parameters import Parameters
 from workbench.olg.solver import first_guesses
-from workbench.olg.solver.continuation import Near, from_result
+from workbench.olg.solver.continuation import Near, path_start
 from workbench.olg.solver.diagnosis import Failure
 from workbench.olg.solver.easing import eased
 from workbench.olg.solver.guide import Guide, is_mostly_gradual
@@ -69,6 +69,7 @@ class _PathFinder:
         recorder: Recorder,
     ) -> None:
         self._economy = Economy(p, Timeline(p.T, p.S), predetermined)
+        self._steady = steady
         self._options = options
         self._recorder = recorder
         self._guide = Guide(p, predetermined, steady)
@@ -89,7 +90,7 @@ class _PathFinder:
     def _first_attempt(self, near: Near | None) -> Equilibrium:
         if near is not None:
             with suppress(Failure):
-                return self._search(from_result(self._economy, self._usual.guess, near))
+                return self._search(path_start(self._economy, self._usual.guess, self._steady, near))
         return self._search(self._usual)
 
     def _search(self, start: Start, economy: Economy | None = None) -> Equilibrium:

@@ -7,9 +7,8 @@ saves work: every cohort's conditions are checked at the prices that are reporte
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from workbench.numerics.arrays import Array, dense, hold
+from workbench.numerics.arrays import Array, dense
 from workbench.numerics.compiled import kernel
 from workbench.olg.model.households import Market
 from workbench.olg.model.timeline import Timeline
@@ -19,19 +18,35 @@ _AT_OPENING = ("first_wealth", "windfalls")
 
 
 @kernel
-def _note_moves(table: Array, seen: Array, moves: Array, sizes: Array) -> None:
-    """Each row's largest change from `seen`, which then follows it, and its largest entry."""
+def _note_moves(table: Array, seen: Array, moves: Array, largest: Array) -> None:
+    """Raise `largest[t]` to the change from `seen` in its row, against the entries that changed.
+
+    The last row holds for later periods. `seen` then follows the table, and `moves` is just room.
+    """
+    scale = 0.0
     for row in range(len(table)):
         move = 0.0
-        size = 0.0
         for column in range(table.shape[1]):
             value = table[row, column]
-            if value != seen[row, column]:
-                move = max(move, abs(value - seen[row, column]))
-                size = max(size, abs(value))
-                seen[row, column] = value
+            change = abs(value - seen[row, column])
+            if change > 0.0:
+                move = max(move, change)
+                scale = max(scale, abs(value) + change)
+            seen[row, column] = value
         moves[row] = move
-        sizes[row] = size
+    if scale > 0.0:
+        for t in range(len(largest)):
+            largest[t] = max(largest[t], moves[min(t, len(table) - 1)] / scale)
+
+
+@kernel
+def _add_largest_in_life(moves: Array, S: int, errors: Array) -> None:
+    """The first cohort is in its last period of life in period 0."""
+    for cohort in range(len(errors)):
+        largest = 0.0
+        for t in range(max(cohort + 1 - S, 0), cohort + 1):
+            largest = max(largest, moves[t])
+        errors[cohort] += largest
 
 
 def _arrays_in(part: object) -> Iterator[Array]:
@@ -39,7 +54,7 @@ def _arrays_in(part: object) -> Iterator[Array]:
         for inner in part:
             yield from _arrays_in(inner)
     else:
-        yield np.atleast_1d(np.asarray(part))
+        yield part if isinstance(part, np.ndarray) else np.array([part], dtype=float)
 
 
 def _tables_of(market: Market) -> Iterator[tuple[Array, bool]]:
@@ -63,9 +78,7 @@ class Settling:
         """The births of the cohorts whose plans may be off by more than this, in this market."""
         if len(self._births) == 1:
             return self._births
-        before_path = np.zeros(self._time.S - 1)
-        by_period = np.concatenate((before_path, self._moves(market)))
-        self._errors += sliding_window_view(by_period, self._time.S).max(axis=1)
+        _add_largest_in_life(self._moves(market), self._time.S, self._errors)
         return self._births[~(self._errors <= accuracy)]
 
     def solved(self, births: Array | int, last_steps: Array | float) -> None:
@@ -84,10 +97,5 @@ class Settling:
             self._seen = [table.copy() for table, _ in tables]
             return largest
         for (table, is_opening), seen in zip(tables, self._seen, strict=True):
-            moves, sizes = np.empty((2, len(table)))
-            _note_moves(table, seen, moves, sizes)
-            if moves.any():
-                periods = 1 if is_opening else len(largest)
-                relative = hold(moves, periods) / (sizes.max() + moves.max())
-                largest[:periods] = np.maximum(largest[:periods], relative)
+            _note_moves(table, seen, np.empty(len(table)), largest[:1] if is_opening else largest)
         return largest

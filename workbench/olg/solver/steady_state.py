@@ -7,7 +7,7 @@ from workbench.olg.model.predetermined import Predetermined
 from workbench.olg.model.timeline import SteadyTimeline
 from workbench.olg.parameters import Parameters
 from workbench.olg.solver import first_guesses
-from workbench.olg.solver.continuation import Near, from_result
+from workbench.olg.solver.continuation import Near, steady_start
 from workbench.olg.solver.diagnosis import Failure
 from workbench.olg.solver.options import Options, cautious
 from workbench.olg.solver.rounds import Rounds, Start
@@ -35,7 +35,7 @@ def find_steady_state(
     if near is not None:
         usual = first_guesses.for_steady_state(economy, _FIRST_ATTEMPT[0])
         with suppress(Failure):
-            return Search(Rounds(economy, from_result(economy, usual, near), recorder), scheme).run()
+            return Search(Rounds(economy, steady_start(economy, usual, near), recorder), scheme).run()
     attempts = [_FIRST_ATTEMPT]
     if options.may_fall_back:
         attempts += _FALLBACKS

@@ -137,8 +137,6 @@ class Pensions:
 
     def earned(self, foreseen: Guess, factor: float, p_tilde: Array, choices: AnyChoices) -> Earned:
         time = self._time
-        if not self.has_unknowns:
-            return Earned({}, None, no_fund(self._p, time))
         wage = foreseen["w"][:, None, None] * hold(time.ahead(self._p.e), time.horizon)
         earnings = wage * choices.effective_n
         unknowns = {}
