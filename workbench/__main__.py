@@ -10,10 +10,13 @@ def run() -> None:
     # The process is ending anyway, so its objects need not be searched for garbage.
     atexit.register(gc.freeze)
     if sys.argv[1:2] == ["solve"]:
-        # Imports make many objects and little garbage. Only longer commands need the collector.
+        # Imports make many objects and little garbage. Only longer work needs the collector.
         gc.set_threshold(100_000)
-        # Mark Dask as missing, or xarray would import it just to look for its arrays.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+        if not any(".gmod" in argument.lower() for argument in sys.argv):
+            gc.disable()
+        # Mark these as missing, or xarray and numba would import them just to look at them.
+        for unneeded in ("dask", "coverage"):
+            sys.modules.setdefault(unneeded, None)  # type: ignore[arg-type]
 
     from workbench.cli import main
 

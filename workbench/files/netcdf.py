@@ -5,7 +5,6 @@ take far longer than solving. Numbers, booleans and text go straight to HDF5 ins
 that the NetCDF-4 format specification gives. `runs/saved` reduces everything else to those.
 """
 
-import io
 import itertools
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass
@@ -14,11 +13,14 @@ from typing import Any
 import h5py
 import numpy as np
 import xarray as xr
+from h5py import h5d, h5ds
 
+from workbench.files import hdf5
 from workbench.files.interrupts import allow_interrupt
 
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.{:10}"
 _USUAL_COMPRESSION = 4
+_PLAIN = {"track_order": True}
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,14 @@ def netcdf_bytes(groups: Mapping[str, Group]) -> memoryview:
 
     HDF5 does not survive a full disk, so it writes to memory and leaves the file to the caller.
     """
-    content = io.BytesIO()
+    sizes = (variable.nbytes for group in groups.values() for variable in group.variables.values())
+    content = hdf5.MemoryFile(expected=sum(sizes))
     dimension_numbers = itertools.count()
     with h5py.File(content, "w", track_order=True) as file:
         for path, group in groups.items():
             place = file if path == "/" else file.create_group(path, track_order=True)
             _write_group(place, group, dimension_numbers)
-    return content.getbuffer()
+    return content.written()
 
 
 def _write_group(place: h5py.Group, group: Group, dimension_numbers: Iterator[int]) -> None:
@@ -54,12 +57,12 @@ def _write_group(place: h5py.Group, group: Group, dimension_numbers: Iterator[in
 
     # A dimension is an HDF5 dimension scale, numbered across the whole file.
     for dim, size in sizes.items():
-        if dim in variables:
-            written[dim].make_scale(dim)
-        else:
-            written[dim] = place.create_dataset(dim, (size,), ">f4", **_layout((size,)))
-            written[dim].make_scale(_BARE_DIMENSION.format(size))
-        written[dim].attrs["_Netcdf4Dimid"] = np.int32(next(dimension_numbers))
+        scale = dim
+        if dim not in variables:
+            written[dim] = place.create_dataset(dim, (size,), ">f4", **_layout((size,))).id
+            scale = _BARE_DIMENSION.format(size)
+        h5ds.set_scale(written[dim], scale.encode())
+        h5py.Dataset(written[dim]).attrs["_Netcdf4Dimid"] = np.int32(next(dimension_numbers))
 
     # Coordinates that are not dimensions are known only by being listed in `coordinates`.
     labels = {name: set(variables[name].dims) for name in group.coords if name not in sizes}
@@ -67,20 +70,19 @@ def _write_group(place: h5py.Group, group: Group, dimension_numbers: Iterator[in
         if name in sizes:
             continue
         for axis, dim in enumerate(map(str, variable.dims)):
-            h5py.h5ds.attach_scale(written[name].id, written[dim].id, axis)
+            h5ds.attach_scale(written[name], written[dim], axis)
         own_labels = [label for label, dims in labels.items() if dims <= set(variable.dims)]
         if own_labels and name not in labels:
-            written[name].attrs["coordinates"] = " ".join(own_labels)
-    _write_attributes(place, group.attrs)
-    if labels:
-        place.attrs["coordinates"] = " ".join(labels)
+            hdf5.add_attributes(written[name], {"coordinates": " ".join(own_labels)})
+    listed = {"coordinates": " ".join(labels)} if labels else {}
+    hdf5.add_attributes(place.id, {**group.attrs, **listed})
 
 
 def _layout(shape: tuple[int, ...]) -> dict[str, Any]:
     """In NetCDF, only a dimension that can grow may have no entries."""
     if all(shape):
-        return {"track_order": True}
-    return {"track_order": True, "maxshape": tuple(size or None for size in shape)}
+        return _PLAIN
+    return _PLAIN | {"maxshape": tuple(size or None for size in shape)}
 
 
 def _compression(variable: xr.Variable) -> dict[str, Any]:
@@ -93,11 +95,12 @@ def _compression(variable: xr.Variable) -> dict[str, Any]:
     return {"compression": "gzip", "compression_opts": level, "shuffle": bool(asked.get("shuffle"))}
 
 
-def _write_variable(place: h5py.Group, name: str, variable: xr.Variable) -> h5py.Dataset:
+def _write_variable(place: h5py.Group, name: str, variable: xr.Variable) -> h5d.DatasetID:
     allow_interrupt()
     values = variable.values
     attributes = dict(variable.attrs)
     options = _layout(values.shape) | _compression(variable)
+    is_plain = values.dtype == np.float64 and options == _PLAIN
     if values.dtype.kind == "U":
         values = values.astype(h5py.string_dtype())
     elif values.dtype.kind == "b":
@@ -108,12 +111,9 @@ def _write_variable(place: h5py.Group, name: str, variable: xr.Variable) -> h5py
         missing = values.dtype.type(np.nan)
         options["fillvalue"] = missing
         attributes["_FillValue"] = missing
-    written = place.create_dataset(name, data=values, **options)
-    _write_attributes(written, attributes)
+    if is_plain:
+        written = hdf5.add_doubles(place.id, name, values)
+    else:
+        written = place.create_dataset(name, data=values, **options).id
+    hdf5.add_attributes(written, attributes)
     return written
-
-
-def _write_attributes(owner: h5py.HLObject, attributes: Mapping[Hashable, Any]) -> None:
-    stored = owner.attrs
-    for name, value in attributes.items():
-        stored[name] = value if isinstance(value, str) else np.array([value])

@@ -8,9 +8,9 @@ import itertools
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from scipy.linalg import solve_discrete_lyapunov
 from scipy.optimize import linear_sum_assignment
-from scipy.special import softmax
 from scipy.stats import binom
 
 from workbench.numerics import markov
@@ -95,7 +95,7 @@ def _uncorrelated_combinations(rho: Array, covariance: Array) -> Array:
 def _tilted(transition: Array, exponents: Array) -> Array:
     """Probabilities in proportion to `transition * exp(exponents)`."""
     with np.errstate(divide="ignore"):
-        return softmax(np.log(transition) + exponents, axis=1)
+        return scipy.special.softmax(np.log(transition) + exponents, axis=1)
 
 
 class _Matching:

@@ -32,7 +32,7 @@ _FINE_STRIDE = 0.02
 """A peak that is nearly at 1 is crossed in strides this short, in case it reaches 1 between two."""
 _LITTLE_ROOM = 0.1
 _CAUTION = 2.0
-"""A bound is taken to stop a branch only if it would though `share` rose this many times as fast."""
+"""A bound must stop a branch short of 1 even if `share` were to rise this many times as fast."""
 
 
 class Family(Protocol):

@@ -105,6 +105,25 @@ def caching_in(folder: Path | None, function: Callable[..., Any]) -> Iterator[bo
             config.CACHE_DIR = usual
 
 
+class _QuickCache(FunctionCache):
+    """numba readies its whole compiler before it loads compiled code, which takes half a second.
+
+    Kernels need none of that to run, and numba still does it if one has to be compiled.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
+def load_quickly(compiled: Any) -> None:
+    """It relies on parts that are private to numba. If they change, the usual cache stays."""
+    cache = getattr(compiled, "_cache", None)
+    parts = ("_load_overload", "_guard_against_spurious_io_errors")
+    if type(cache) is FunctionCache and all(hasattr(cache, part) for part in parts):
+        cache.__class__ = _QuickCache
+
+
 def _would_cache_in(folder: Path, function: Callable[..., Any]) -> bool:
     try:
         return Path(FunctionCache(function).cache_path).is_relative_to(folder)

@@ -20,7 +20,7 @@ from numba.core import event
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
-from workbench.numerics.cache import caching_in, folder_for
+from workbench.numerics.cache import caching_in, folder_for, load_quickly
 from workbench.numerics.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,7 +39,9 @@ def kernel(function: Function) -> Function:
     The result is cached on disk, and lets other threads run meanwhile.
     """
     with caching_in(folder_for(function.__module__), function) as cache:
-        return cast(Function, numba.njit(cache=cache, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=cache, nogil=True, **_OPTIONS)(function)
+    load_quickly(compiled)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:

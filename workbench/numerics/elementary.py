@@ -85,8 +85,12 @@ def log1p(x: Lanes) -> Lanes:
     return log(rounded) + lost_in_rounding / rounded
 
 
-@inline
 def expm1(x: Lanes) -> Lanes:
+    return np.expm1(x)
+
+
+@compiled_as(expm1)
+def _expm1(x: Lanes) -> Lanes:
     """`exp(x) - 1`, keeping the digits of a small `x`."""
     small = clip(x, 0.3)
     return where(abs(x) < 0.3, small + small * small * _series(small, _EXP), exp(x) - 1.0)

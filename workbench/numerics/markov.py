@@ -1,7 +1,7 @@
 """Finite Markov chains that stand in for `s' = rho s + sigma ε`, with standard normal `ε`."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from workbench.numerics.arrays import Array
 
@@ -17,8 +17,8 @@ def tauchen(rho: float, sigma: float, n: int, width: float) -> Chain:
     # Over [from, edge]: the `ε` that leads exactly to that edge between two states.
     shocks = (edges - rho * states[:, None]) / sigma
     # Each probability comes from its own tail, so that small ones keep their digits.
-    from_upper_tail = -np.diff(ndtr(-shocks))
-    from_lower_tail = np.diff(ndtr(shocks))
+    from_upper_tail = -np.diff(scipy.special.ndtr(-shocks))
+    from_lower_tail = np.diff(scipy.special.ndtr(shocks))
     return states, np.where(shocks[:, :-1] > 0, from_upper_tail, from_lower_tail)
 
 

@@ -3,6 +3,7 @@
 import ast
 import functools
 import hashlib
+import os
 import re
 from collections.abc import Iterator
 from importlib.util import resolve_name
@@ -46,12 +47,14 @@ def fingerprint(module: str) -> str | None:
 
 @functools.cache
 def _file(module: str) -> Path | None:
-    stem = _ROOT.joinpath(*module.split("."))
-    for file in (stem / "__init__.py", stem.with_suffix(".py")):
-        # Some file systems ignore case, and would take the class `Parameters` for the module
-        # `parameters`.
-        if file.is_file() and module.islower():
-            return file
+    # Some file systems ignore case, and would take the class `Parameters` for the module
+    # `parameters`.
+    if not module.islower():
+        return None
+    stem = os.path.join(_ROOT, *module.split("."))
+    for file in (os.path.join(stem, "__init__.py"), f"{stem}.py"):
+        if os.path.isfile(file):
+            return Path(file)
     return None
 
 

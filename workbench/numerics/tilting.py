@@ -1,8 +1,8 @@
 """Moving the mean of a Markov chain's next value, by changing only its probabilities."""
 
 import numpy as np
+import scipy
 from scipy.optimize import brentq
-from scipy.special import softmax
 
 from workbench.numerics.arrays import Array
 
@@ -52,7 +52,7 @@ def raised(transition: Array, values: Array, shares: Array, rise: float) -> Arra
     high = np.full(len(transition), np.arcsinh(_STRONGEST_TILT))
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        tilted = softmax(logs + np.sinh(middle)[:, None] * values, axis=1)
+        tilted = scipy.special.softmax(logs + np.sinh(middle)[:, None] * values, axis=1)
         is_short = tilted @ values < targets
         low = np.where(is_short, middle, low)
         high = np.where(is_short, high, middle)

@@ -55,7 +55,8 @@ def release_discarded() -> None:
                 _watched.append(reference)
         # Tracebacks and scipy's root finders tie working arrays into cycles too. Those are recent,
         # and collecting only the younger generations is quick.
-        gc.collect(1)
+        if gc.isenabled():
+            gc.collect(1)
 
 
 def _released(reference: weakref.ref[xr.DataTree]) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from workbench.errors import ParameterError, warn
-from workbench.olg.analysis.trends import group_of, path_of, trend
+from workbench.olg.analysis.trends import group_of, path_of, trend_values, years_of
 from workbench.olg.model.declaring import RATE, RATE_PER_PERIOD
 from workbench.olg.model.variables import TIMELESS, VARIABLES
 from workbench.olg.solver.baselines import check_same_economy, sizes_of
@@ -40,7 +40,7 @@ def check_pair(base: xr.DataTree, reform: xr.DataTree) -> bool:
 def window(run: xr.DataTree, years: int, first_year: float | None = None) -> tuple[slice, str]:
     """The periods that start within so many years, and their span, as "2025-2034"."""
     check_counts(years=years)
-    t = path_of(run)["t"].values
+    t = years_of(run).values
     if first_year is None:
         first_year = t[0]
     if not (isinstance(first_year, int | float | np.number) and t[0] <= first_year <= t[-1]):
@@ -57,7 +57,7 @@ def window(run: xr.DataTree, years: int, first_year: float | None = None) -> tup
 
 def window_mean(run: xr.DataTree, name: str, years: int) -> xr.DataArray:
     """A variable's mean over the `window`, with growth put back."""
-    with_growth = path_of(run)[name] * trend(run, name)
+    with_growth = path_of(run)[name] * xr.Variable("t", trend_values(run, name))
     periods, _ = window(run, years)
     return with_growth.isel(t=periods).mean("t")
 
@@ -142,7 +142,7 @@ def changes(
             if name in TIMELESS:
                 continue
             # Each result is net of its own trend, so put the reform on the baseline's.
-            extra_growth = trend(reform, name).variable / trend(base, name).variable
+            extra_growth = xr.Variable("t", trend_values(reform, name) / trend_values(base, name))
             by_year[name] = percent_change(name, before[name], after[name] * extra_growth)
         groups["path"] = xr.Dataset(by_year)
     return xr.DataTree.from_dict(groups)

@@ -63,8 +63,13 @@ def group_of(run: xr.DataTree, stage: str) -> xr.Dataset:
     return data.assign(added)
 
 
+def years_of(run: xr.DataTree) -> xr.Variable:
+    """The path's labels in time."""
+    return _path_group(run).variables["t"]
+
+
 def _periods(run: xr.DataTree) -> int:
-    return len(_path_group(run).variables["t"])
+    return len(years_of(run))
 
 
 def _productivity(run: xr.DataTree) -> Array:
@@ -95,4 +100,4 @@ def trend_values(run: xr.DataTree, name: str) -> Array:
 
 def trend(run: xr.DataTree, name: str) -> xr.DataArray:
     """`trend_values`, labelled by year."""
-    return xr.DataArray(trend_values(run, name), {"t": path_of(run)["t"]})
+    return xr.DataArray(trend_values(run, name), {"t": years_of(run)})

@@ -126,7 +126,8 @@ class Risk:
 
         def sent(amount: xr.Variable, at_first: Any) -> xr.Variable:
             arriving = add(add(amount, "point") * chances, "z")
-            arriving = xr.Variable(["z" if dim == "next_z" else dim for dim in arriving.dims], arriving.data)
+            dims = ["z" if dim == "next_z" else dim for dim in arriving.dims]
+            arriving = xr.Variable(dims, arriving.data)
             return arriving.shift(s=1).where(people.age > 0, at_first)
 
         wealth = add(mass * people["b_s"], "point")

@@ -17,7 +17,6 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import scipy
 
 from workbench.numerics.arrays import Array
 from workbench.numerics.compiled import inline
@@ -303,8 +302,12 @@ def sure_futures(tastes: Tastes, time: Timeline, c: Array, n: Array, b_sp1: Arra
 
 def consumption_equivalent(sigma: float, gain: Array, stake: Array) -> Array:
     """The relative change in consumption that brings this `gain` in utility."""
-    # The Box-Cox transform is `u`.
-    return scipy.special.inv_boxcox(gain / stake, 1 - sigma) - 1
+    # This undoes `u`.
+    curvature = 1 - sigma
+    if curvature == 0:
+        return np.expm1(gain / stake)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.expm1(np.log1p(curvature * gain / stake) / curvature)
 
 
 def for_longer_periods(p: PreferenceParameters, chi_b: Array, k: float) -> dict[str, Array]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from workbench.numerics.arrays import Array
 from workbench.olg.model.periods import period_years
 from workbench.olg.model.taxes import surtaxes

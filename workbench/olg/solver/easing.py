@@ -15,7 +15,7 @@ from workbench.numerics.arrays import Array
 from workbench.numerics.branches import follow
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint, Precondition
 from workbench.olg.model.closure import SHIFTS
-from workbench.olg.solver.diagnosis import Failure, beyond_bearing
+from workbench.olg.solver.diagnosis import beyond_bearing
 from workbench.olg.solver.rounds import Rounds, Start
 
 _FISCAL = ("D", "TR", "G", *SHIFTS.values())

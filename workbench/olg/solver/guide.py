@@ -1,4 +1,4 @@
-"""What the steady state's Jacobian tells the search for a path: where to step, and what to expect."""
+"""What the steady state's Jacobian tells the search for a path."""
 
 import functools
 

@@ -89,8 +89,9 @@ class _PathFinder:
 
     def _first_attempt(self, near: Near | None) -> Equilibrium:
         if near is not None:
+            start = path_start(self._economy, self._usual.guess, self._steady, near)
             with suppress(Failure):
-                return self._search(path_start(self._economy, self._usual.guess, self._steady, near))
+                return self._search(start)
         return self._search(self._usual)
 
     def _search(self, start: Start, economy: Economy | None = None) -> Equilibrium:

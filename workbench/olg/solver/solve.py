@@ -182,7 +182,8 @@ def _run(
         if near is not None and "path" not in near.children:
             near = None
         with reporting_failure("path", options, recorder):
-            path, stability, exact_rule = find_path(p, predetermined, steady, options, recorder, near)
+            found = find_path(p, predetermined, steady, options, recorder, near)
+        path, stability, exact_rule = found
         groups |= path_groups(p, path.values, path.plans.choices, opening)
         values["path"] = path.values
         if risk:

@@ -34,8 +34,9 @@ def find_steady_state(
     scheme = options.scheme("steady")
     if near is not None:
         usual = first_guesses.for_steady_state(economy, _FIRST_ATTEMPT[0])
+        rounds = Rounds(economy, steady_start(economy, usual, near), recorder)
         with suppress(Failure):
-            return Search(Rounds(economy, steady_start(economy, usual, near), recorder), scheme).run()
+            return Search(rounds, scheme).run()
     attempts = [_FIRST_ATTEMPT]
     if options.may_fall_back:
         attempts += _FALLBACKS

@@ -164,7 +164,8 @@ def _hsv_with_losses(k: Array, X: Lanes, Y: Lanes) -> Surface:
 def _levelled(rate: Curve, income: Lanes) -> Curve:
     """Flat below the lowest income."""
     is_sloped = income > LOWEST_INCOME
-    return Curve(rate.value, where(is_sloped, rate.slope, 0.0), where(is_sloped, rate.curvature, 0.0))
+    slope = where(is_sloped, rate.slope, 0.0)
+    return Curve(rate.value, slope, where(is_sloped, rate.curvature, 0.0))
 
 
 @subroutine

@@ -94,6 +94,7 @@ class Lives:
 
     def solve(self, problem: Problem, births: Sequence[int], until: float, visit: Visit) -> None:
         """Follow these cohorts to the end of period `until`. Raises `NoPlan` if one has none."""
+
         def solve_batch(batch: Sequence[int]) -> None:
             work = self._workspace()
             try:
