@@ -252,8 +252,15 @@ def _store(typing: Any, table: Any, first: Any, second: Any, third: Any, values:
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         run = _run_of(context, builder, signature, arguments)
-        operands = [arguments[4], run.first, _ALIGNMENT, run.is_real]
-        _emit_masked(builder, "store", ir.VoidType(), operands)
+        values = arguments[4]
+        # Some processors are slow to store under a mask, so that is done only where it is needed.
+        has_no_spare = builder.extract_element(run.is_real, lane_number(WIDTH - 1))
+        with builder.if_else(has_no_spare) as (whole, in_part):
+            with whole:
+                builder.store(values, run.first, align=8)
+            with in_part:
+                operands = [values, run.first, _ALIGNMENT, run.is_real]
+                _emit_masked(builder, "store", ir.VoidType(), operands)
         return context.get_dummy_value()
 
     return types.none(table, *[types.intp] * 3, LANES), lower

@@ -36,6 +36,14 @@ def _keep_some_freed_memory() -> None:
     np.empty(31 * 2**20, dtype=np.uint8)
 
 
+@functools.cache
+def _age_what_imports_made() -> None:
+    """Move all objects so far to the oldest generation, without the time to look through them."""
+    if not gc.get_freeze_count():  # Otherwise the user has frozen some, and wants them left so.
+        gc.freeze()
+        gc.unfreeze()
+
+
 def watched(run: xr.DataTree) -> xr.DataTree:
     """The same result, which `release_discarded` will free once it has been dropped."""
     _watched.append(weakref.ref(run))
@@ -45,6 +53,7 @@ def watched(run: xr.DataTree) -> xr.DataTree:
 def release_discarded() -> None:
     """Free dropped results, and the working arrays of earlier solves."""
     _keep_some_freed_memory()
+    _age_what_imports_made()
     with holding_interrupts():  # Destructors run here.
         for _ in range(min(len(_watched), _CHECKS_AT_A_TIME)):
             try:
@@ -55,8 +64,7 @@ def release_discarded() -> None:
                 _watched.append(reference)
         # Tracebacks and scipy's root finders tie working arrays into cycles too. Those are recent,
         # and collecting only the younger generations is quick.
-        if gc.isenabled():
-            gc.collect(1)
+        gc.collect(1)
 
 
 def _released(reference: weakref.ref[xr.DataTree]) -> bool:

@@ -28,6 +28,8 @@ from workbench.runs.events import Recorder
 
 _LARGE_GRID = 10_000
 """With more points, a start from a coarser grid saves time even if it is not needed."""
+_MIDDLING_GRID = 1_000
+"""So it does with more than these if steps are accelerated, as the first steps then cost most."""
 _FEWEST_NODES = 8
 """An axis is not thinned below this."""
 _ROUGH = 1e-4
@@ -117,11 +119,23 @@ class _Routes:
         coarse = _coarser(self.grid)
         direct: list[Callable[[], Tables | None]] = [lambda: None]
         if coarse is not None:
-            is_large = len(self.grid.points) * len(self.model._calibration.transition) > _LARGE_GRID
-            place = 0 if is_large and self.settings.algorithm == "stpfi" else 1
-            direct.insert(place, lambda: self._roughly(self.model, coarse, None, "coarse grid"))
+            place = 0 if self._gains_from_coarse_start() else 1
+            direct.insert(place, lambda: self._on_coarse(coarse))
         yield from direct
         yield self._continued_from_calm
+
+    def _gains_from_coarse_start(self) -> bool:
+        points = len(self.grid.points) * len(self.model._calibration.transition)
+        least = _MIDDLING_GRID if self.settings.limits.accelerate else _LARGE_GRID
+        return points > least and self.settings.algorithm == "stpfi"
+
+    def _on_coarse(self, grid: Grid) -> Tables:
+        """With one state it starts from a yet coarser grid. With more, few nodes would mislead."""
+        coarser = _coarser(grid)
+        if coarser is not None and len(grid.box) == 1:
+            with contextlib.suppress(Infeasible):
+                return self._roughly(self.model, grid, self._on_coarse(coarser), "coarse grid")
+        return self._roughly(self.model, grid, None, "coarse grid")
 
     def _converged(self, start: Tables | None) -> TimeIteration:
         settings = self.settings
