@@ -88,10 +88,12 @@ def main() -> None:
 
     verdicts = Counter(result.verdict for result in results.values())
     settled = 100 * (verdicts["passed"] + verdicts["no equilibrium"]) / options.count
-    report.add("solved, or shown to have no equilibrium", settled, "%", at_least=LEAST_SETTLED[kind])
+    report.add(
+        "solved, or shown to have no equilibrium", settled, "%", at_least=LEAST_SETTLED[kind]
+    )
     report.add("returned, but failed the audit", verdicts["wrong"], "", at_most=0)
     report.add("slowest, on one core", max(each.seconds for each in results.values()), "s")
-    # The slowest failures are timed again with the machine to themselves, as a user would meet them.
+    # The slowest failures are timed again by themselves, as a user would meet them.
     outcome(kind, options.first)
     slowest = sorted(failures, key=lambda seed: results[seed].seconds)[-5:]
     seconds = max((outcome(kind, seed).seconds for seed in slowest), default=0.0)

@@ -87,7 +87,10 @@ def _what_pays(p, rng):
         {"baseline_debt": True, "baseline_spending": True},
         {"baseline_spending": True},
         {"tG1": int(rng.integers(0, 11)), "closure_phase_in": int(rng.integers(0, 11))},
-        {"debt_ratio_ss": p.debt_ratio_ss * rng.uniform(0.7, 1.2), "rho_G": rng.uniform(0.03, 0.15)},
+        {
+            "debt_ratio_ss": p.debt_ratio_ss * rng.uniform(0.7, 1.2),
+            "rho_G": rng.uniform(0.03, 0.15),
+        },
     ]
     if rng.random() < 0.03:
         return {"budget_balance": True}

@@ -1,10 +1,13 @@
 """The direct writer against xarray's, read by two independent libraries."""
 
+import io
+
 import numpy as np
 import pytest
 import xarray as xr
 
 from workbench import load, save
+from workbench.files.hdf5 import MemoryFile
 from workbench.runs.saved.attributes import NOTE_KEY, VERSION_KEY
 
 PLAIN = xr.Dataset(
@@ -84,3 +87,16 @@ def test_other_programs_can_add_to_a_saved_file(engine, tmp_path):
     xr.Dataset({"more": ("a", [5, 6])}).to_netcdf(tmp_path / "file.nc", mode="a", engine=engine)
     loaded = load(tmp_path / "file.nc").to_dataset()
     xr.testing.assert_identical(loaded, PLAIN.assign(more=("a", [5, 6])))
+
+
+def test_a_memory_file_acts_as_the_standard_one_does():
+    rng = np.random.default_rng(0)
+    ours, standard = MemoryFile(expected=0), io.BytesIO()
+    for _ in range(20):
+        place, content = int(rng.integers(5_000_000)), rng.bytes(1000)
+        for file in (ours, standard):
+            file.seek(place)
+            file.write(content)
+            file.seek(-1500, io.SEEK_END)
+        assert ours.read(2000) == standard.read(2000)
+    assert bytes(ours.written()) == standard.getvalue()

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import threading
@@ -111,6 +112,36 @@ def test_interrupted_sweep_resumes(run, monkeypatch, tmp_path):
     assert run(small(frisch=0.5), over).attrs["reused"] == 0
     monkeypatch.setattr(store, "_code", lambda: b"another release")
     assert run(small(), over).attrs["reused"] == 0
+
+
+def test_a_local_worker_dies_and_no_scenario_is_lost(run, tmp_path):
+    marker = tmp_path / "has died"
+
+    def die_once(event):
+        if event.iteration == 3 and not marker.exists():
+            marker.touch()
+            os._exit(1)
+
+    over = {"sigma": np.linspace(1.5, 2.5, 8)}
+    result = run(small(), over, folder=tmp_path / "dying", processes=2, on_iteration=die_once)
+    assert marker.exists()
+    xr.testing.assert_equal(result, run(small(), over, folder=tmp_path / "calm"))
+
+
+def test_paths_start_from_their_neighbours_and_agree_with_single_solves(run, base):
+    rates = [0.35, 0.15, 0.3501]
+    firsts = []
+
+    def note_start(event):
+        if (event.stage, event.iteration) == ("path", 1):
+            firsts.append(event.distance)
+
+    over = {"cit_rate": rates}
+    result = run(small(), over, baseline=base, group="path", on_iteration=note_start)
+    assert firsts[2] < firsts[0] / 100
+    for rate in rates:
+        alone = olg.solve(small(cit_rate=rate), base)["path"]["Y"]
+        np.testing.assert_allclose(result["Y"].sel(cit_rate=rate), alone, rtol=1e-8)
 
 
 def test_cluster_loses_a_worker_and_no_scenario(run, tmp_path):

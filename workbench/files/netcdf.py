@@ -74,7 +74,7 @@ def _write_group(place: h5py.Group, group: Group, dimension_numbers: Iterator[in
         own_labels = [label for label, dims in labels.items() if dims <= set(variable.dims)]
         if own_labels and name not in labels:
             hdf5.add_attributes(written[name], {"coordinates": " ".join(own_labels)})
-    listed = {"coordinates": " ".join(labels)} if labels else {}
+    listed: dict[Hashable, str] = {"coordinates": " ".join(labels)} if labels else {}
     hdf5.add_attributes(place.id, {**group.attrs, **listed})
 
 

@@ -7,7 +7,7 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from typing import Any
 
@@ -91,7 +91,7 @@ def _until_a_death(
     # A short queue keeps workers busy. One that works alone has none, so a death is its input's.
     most_under_way = 1 if count == 1 else 2 * count
     under_way: dict[int, Any] = {}
-    futures = {}
+    futures: dict[Future[Any], int] = {}
     try:
         # A death while no input is at stake means that no worker could do any better.
         _check_start(pool)

@@ -5,6 +5,8 @@ import pytest
 
 from tests.economies import INDUSTRIES, assert_audit_passes, quietly, small
 from workbench import ParameterError, olg
+from workbench.olg.solver.neighbours import nearest
+from workbench.olg.solver.settling import Settling
 
 
 def rounds(run, stage):
@@ -56,3 +58,45 @@ def test_a_start_that_is_no_result_is_refused(solver):
 def test_a_start_of_another_size_is_refused(base):
     with pytest.raises(ParameterError, match="start has M=1, but p has M=3"):
         quietly(olg.steady_state, small(**INDUSTRIES), start=base)
+
+
+def path_distances(run):
+    history = run["convergence"]
+    return history["distance"].values[history["stage"].values == "path"]
+
+
+def test_a_reform_starts_from_its_baseline(base):
+    assert path_distances(olg.solve(small(cit_rate=0.2101), base))[0] < 1e-4
+    assert len(path_distances(olg.solve(small(), base))) == 1
+
+
+def test_the_jacobian_finds_the_textbook_path_in_a_fraction_of_the_rounds(base):
+    textbook = olg.solve(small(), method="damped")
+    assert_same_equilibrium(base, textbook)
+    assert len(path_distances(base)) < len(path_distances(textbook)) / 5
+
+
+def test_leaving_settled_cohorts_alone_changes_nothing(base, monkeypatch):
+    unsettled = Settling.unsettled
+    counts = []
+
+    def everyone(settling, market, accuracy):
+        counts.append(len(unsettled(settling, market, accuracy)))
+        return settling._births
+
+    monkeypatch.setattr(Settling, "unsettled", everyone)
+    assert_same_equilibrium(olg.solve(small()), base)
+    assert any(1 < count < small().T for count in counts)
+
+
+def test_the_nearest_neighbour_has_the_same_shape_and_the_closest_values():
+    shorter = quietly(small(cit_rate=0.3).resize, S=10, T=32)
+    solved = [
+        (shorter, "other shape"),
+        (small(cit_rate=0.1), "far"),
+        (small(cit_rate=0.28), "near"),
+    ]
+    solved.append((small(cit_rate=0.3, closure="transfers"), "other rule"))
+    assert nearest(small(cit_rate=0.3), solved) == "near"
+    assert nearest(small(), solved[:1]) is None
+    assert nearest(small(fdc_tau=0.05, dc_earn_cap=1e5), solved) is None

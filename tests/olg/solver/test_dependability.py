@@ -1,11 +1,10 @@
 """Economies drawn around the US calibration. `benchmarks/dependability.py` draws many more."""
 
-import re
-
 import numpy as np
 import pytest
 
 from tests.economies import assert_audit_passes, drawn, quietly, small
+from tests.reforms import COUNTRIES, drawn_reform
 from workbench import SolveError, olg
 from workbench.olg.solver.diagnosis import Failure
 from workbench.olg.solver.search import Search
@@ -25,11 +24,11 @@ def test_path(seed):
     assert_audit_passes(quietly(olg.solve, economy(seed)))
 
 
-def test_the_start_that_a_failure_suggests_does_solve():
-    with pytest.raises(SolveError, match=r"starts too late.*surpluses pile up") as failure:
-        quietly(olg.solve, economy(5))
-    start = int(re.search(r"tG1=(\d+)", str(failure.value))[1])
-    assert_audit_passes(quietly(olg.solve, economy(5).replace(tG1=start)))
+@pytest.mark.parametrize("seed", range(0, 35, 7))
+def test_an_analysts_reform(seed):
+    p = olg.Parameters.country(COUNTRIES[seed % len(COUNTRIES)])
+    reform = quietly(p.replace, **drawn_reform(p, seed))
+    assert_audit_passes(quietly(olg.solve, reform, quietly(olg.solve, p)))
 
 
 @pytest.mark.parametrize("chi_b", [0.0, 0.1, 1.0])
@@ -43,16 +42,16 @@ def test_a_chosen_setting_turns_the_fallbacks_off():
         olg.steady_state(olg.Parameters(chi_b=0.0), max_iterations=400)
 
 
-@pytest.mark.parametrize("failures", [1, 2], ids=["cautious steps", "continuation"])
+@pytest.mark.parametrize("failures", [1, 2], ids=["easing", "without the Jacobian"])
 def test_fallbacks_find_the_same_path(base, monkeypatch, failures):
     run = Search.run
     left = [failures]
 
-    def failing(search, *arguments, **options):
-        if search.stage == "path" and left[0]:
+    def failing(search):
+        if not search.economy.time.is_long_run and left[0]:
             left[0] -= 1
             raise Failure(None)
-        return run(search, *arguments, **options)
+        return run(search)
 
     monkeypatch.setattr(Search, "run", failing)
     found = olg.solve(small())
@@ -63,15 +62,17 @@ def test_fallbacks_find_the_same_path(base, monkeypatch, failures):
 
 def test_an_income_tax_at_the_top_of_its_laffer_curve_is_named():
     with pytest.raises(SolveError, match="income tax is near the top of its Laffer curve"):
-        quietly(olg.solve, economy(208), max_iterations=40)
+        quietly(olg.solve, economy(208), max_iterations=60)
 
 
-def test_negative_returns_at_the_kink_of_a_tax_function():
-    assert_audit_passes(quietly(olg.solve, economy(244)))
-    with pytest.raises(SolveError, match=r"negative return .* HSV tax function"):
-        quietly(olg.solve, economy(291))
-    assert_audit_passes(
-        quietly(
-            olg.solve, quietly(olg.Parameters, **drawn(291) | {"tax_func_type": "DEP_totalinc"})
-        )
-    )
+@pytest.mark.parametrize("seed", [244, 279, 291])
+def test_negative_returns_at_the_kink_of_a_tax_function(seed):
+    run = quietly(olg.solve, economy(seed))
+    assert run["path"]["r_p"].min() < 0
+    assert_audit_passes(run)
+
+
+def test_the_us_without_a_bequest_motive():
+    run = quietly(olg.solve, olg.Parameters.country("USA", chi_b=0.0))
+    assert run["path"]["b_sp1"].min() < 0
+    assert_audit_passes(run)

@@ -60,7 +60,7 @@ def incentives(stage: Stage, money_value: xr.Variable) -> dict[str, xr.Variable]
 def replacement_rates(stage: Stage, earnings: xr.Variable) -> xr.Variable:
     """The `theta` that steady-state earnings give."""
     p = stage.p
-    to_monthly = stage["factor"].item() * stage.period_years / 12
+    to_monthly = stage["factor"].data.item() * stage.period_years / 12
     rules = PensionRules(stage)
     working_ages = slice(int(rules.first_retired().max()))
     by_group = earnings.isel(t=0, s=working_ages).transpose("j", "s").values
@@ -72,7 +72,7 @@ def replacement_rates(stage: Stage, earnings: xr.Variable) -> xr.Variable:
     rates = [p.PIA_rate_bkt_1, p.PIA_rate_bkt_2, p.PIA_rate_bkt_3]
     at_bends = np.cumsum([0, *np.diff(bends) * rates])
     pia = np.interp(aime, bends, at_bends).clip(p.PIA_minpayment, p.PIA_maxpayment)
-    return xr.Variable("j", pia / (to_monthly * stage["w"].item()))
+    return xr.Variable("j", pia / (to_monthly * stage["w"].data.item()))
 
 
 def _entitled(rules: PensionRules) -> xr.Variable:
@@ -120,6 +120,6 @@ def _weights(rules: PensionRules, part: str, R: xr.Variable) -> ByLag:
         weight = 1 / (notional.annuity_price(stage, R) + rules["indR"] - rules["k_ret"])
         for lag in lags:
             # What was earned `lag` periods ago got its first return a period later.
-            first_return = interest.shift(t=lag - 1, fill_value=interest[0].item())
+            first_return = interest.shift(t=lag - 1, fill_value=interest[0].data.item())
             weight = weight * (1 + xr.where(stage.age - lag < last_credited, first_return, 0.0))
             yield lag, weight

@@ -80,7 +80,7 @@ class Firms:
     def _break_even_wage(self, cost: xr.Variable) -> xr.Variable:
         """Of the last industry, if it used capital and labor alone."""
         gamma = self.gamma.isel(m=-1)
-        power = 1 - self.epsilon[-1].item()
+        power = 1 - self.epsilon[-1].data.item()
         Z = ((1 - self.tau_gr) * self.Z).isel(m=-1)
         if abs(power) < 1e-9:
             return (1 - gamma) * Z * (gamma * Z / cost) ** (gamma / (1 - gamma))

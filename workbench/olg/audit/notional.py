@@ -20,7 +20,7 @@ def credited_return(stage: Stage) -> xr.Variable:
     """Over (t)."""
     rate = _rate(stage, "ndc_growth_rate")
     count = max(round(stage.p.ndc_growth_avg_years / stage.period_years), 1)
-    recent = [rate.shift(t=lag, fill_value=rate[0].item()) for lag in range(count)]
+    recent = [rate.shift(t=lag, fill_value=rate[0].data.item()) for lag in range(count)]
     return sum(recent[1:], recent[0]) / count
 
 

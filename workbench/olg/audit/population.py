@@ -16,6 +16,6 @@ def group_sizes(stage: Stage) -> tuple[np.ndarray, float]:
     lambdas = stage.param("lambdas")
     error = abs(youngest / add(youngest, "j") * add(lambdas, "j") / lambdas - 1)
     rates = stage.people["rho"], stage.people["imm_rates"]
-    spread = max((rate.max("j") - rate.min("j")).max().item() for rate in rates)
+    spread = max((rate.max("j") - rate.min("j")).max().data.item() for rate in rates)
     worst = error.max("j", skipna=False).fillna(np.inf)
     return worst.values, _UNLIKE if spread > 1e-9 else _ALIKE

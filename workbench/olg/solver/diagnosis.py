@@ -218,7 +218,7 @@ def beyond_bearing(economy: Economy, last: Round, share: float, bound: str | Non
 
     `bound` says what stops the equilibria from going further, unless they turn back at a fold.
     """
-    cause = _late_start(economy, last) or _laffer(economy, last) or economic_cause(economy, last)
+    cause = late_start(economy, last) or _laffer(economy, last) or economic_cause(economy, last)
     reached = f"{math.floor(100 * share)}% of the way"
     ending = f"turn back (a fold) {reached} there"
     if bound is not None:
@@ -230,7 +230,7 @@ def beyond_bearing(economy: Economy, last: Round, share: float, bound: str | Non
     return Failure(cause, account, verdict="no equilibrium")
 
 
-def _late_start(economy: Economy, last: Round) -> str | None:
+def late_start(economy: Economy, last: Round) -> str | None:
     """If what piles up before the closure rule starts is the trouble."""
     p = economy.p
     if economy.time.is_long_run or is_from_the_start(p) or not 0 < p.tG1 < p.T:

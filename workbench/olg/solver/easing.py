@@ -7,7 +7,6 @@ bear the budget.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from workbench.numerics.arrays import Array
 from workbench.numerics.branches import follow
 from workbench.numerics.fixed_point import Infeasible, NoFixedPoint, Precondition
 from workbench.olg.model.closure import SHIFTS
-from workbench.olg.solver.diagnosis import beyond_bearing
+from workbench.olg.solver.diagnosis import Failure, beyond_bearing, late_start
 from workbench.olg.solver.rounds import Rounds, Start
 
 _FISCAL = ("D", "TR", "G", *SHIFTS.values())
@@ -24,21 +23,23 @@ _MOST_ROUNDS = 150
 
 def eased(
     rounds: Rounds, preconditioner: Callable[[Array], Precondition], tolerance: float
-) -> Start | None:
-    """A start that is close to the equilibrium, or `None` if the way there is lost.
+) -> Start:
+    """A start that is close to the equilibrium, or a `Failure` that says where the way ends.
 
-    The calm course is the start of the `rounds`. Raises `Failure` at a fold or a bound.
+    The calm course is the start of the `rounds`.
     """
     family = _Budgets(rounds, preconditioner, tolerance)
-    with suppress(NoFixedPoint, Infeasible):
+    try:
         ending = follow(family, rounds.start, _MOST_ROUNDS)
         rounds.implied(ending.x, distance=1e-3)
-        if ending.how == "arrived":
-            return Start(rounds.latest.guess, rounds.cohorts.plans)
-        if ending.how != "stalled":
-            bound = family.nearest_bound() if ending.how == "bound" else None
-            raise beyond_bearing(rounds.economy, rounds.latest, ending.share, bound)
-    return None
+    except (NoFixedPoint, Infeasible):
+        raise Failure(None) from None
+    if ending.how == "arrived":
+        return Start(rounds.latest.guess, rounds.cohorts.plans)
+    if ending.how == "stalled":
+        raise Failure(late_start(rounds.economy, rounds.latest))
+    bound = family.nearest_bound() if ending.how == "bound" else None
+    raise beyond_bearing(rounds.economy, rounds.latest, ending.share, bound)
 
 
 class _Budgets:

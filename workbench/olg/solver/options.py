@@ -36,6 +36,11 @@ class Options:
         """A user who chooses an algorithm gets that one alone."""
         return self == Options()
 
+    @property
+    def may_use_jacobian(self) -> bool:
+        """A `damping` is a share of the way to what the guess implies, so it rules that out."""
+        return self.method == "anderson" and self.damping is None
+
     def scheme(self, stage: str, is_guided: bool = False) -> Scheme:
         """A search that a Jacobian guides takes whole steps, and either arrives soon or is lost."""
         scheme = _SCHEMES[stage]

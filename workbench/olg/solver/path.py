@@ -77,11 +77,11 @@ class _PathFinder:
 
     def find(self, near: Near | None) -> Found:
         economy = self._economy
-        stability = self._guide.stability(is_mostly_gradual(economy))
         try:
             found = self._first_attempt(near)
         except Failure as failure:
-            found = self._fall_back(failure, stability)
+            found = self._fall_back(failure)
+        stability = self._guide.stability(is_mostly_gradual(economy))
         # If the economy has settled by `tG2`, the gradual rule's path meets the exact rule too.
         if economy.predetermined.stay_gradual and _largest_miss(economy, found) >= _ON_TARGET:
             return self._with_exact_target(Found(found, stability))
@@ -96,32 +96,63 @@ class _PathFinder:
 
     def _search(self, start: Start, economy: Economy | None = None) -> Equilibrium:
         rounds = Rounds(economy or self._economy, start, self._recorder)
-        if self._options.method == "damped":
+        if not self._options.may_use_jacobian:
             return Search(rounds, self._options.scheme("path")).run()
         scheme = self._options.scheme("path", is_guided=True)
         return Search(rounds, scheme, self._guide.preconditioner).run()
 
-    def _fall_back(self, first: Failure, stability: Stability) -> Equilibrium:
+    def _fall_back(self, first: Failure) -> Equilibrium:
+        """If all fails, the failure says whether the closure rule is to blame."""
+        try:
+            if self._options.may_fall_back:
+                return self._by_other_ways(first)
+            return self._in_rounds_left(first)
+        except Failure as failure:
+            raise judged(failure, self._economy.p, self._stability_throughout()) from None
+
+    def _in_rounds_left(self, first: Failure) -> Equilibrium:
+        """Go on without the Jacobian, if it gave up before the user's `max_iterations`."""
+        scheme = self._options.scheme("path")
+        left = scheme.max_iterations - self._recorder.stages.count("path")
+        if left <= 0 or not self._options.may_use_jacobian:
+            raise first
+        rounds = Rounds(self._economy, self._usual, self._recorder)
+        return Search(rounds, replace(scheme, max_iterations=left)).run()
+
+    def _by_other_ways(self, first: Failure) -> Equilibrium:
         """Ease the economy into its budget, and then take short steps without the Jacobian."""
-        p = self._economy.p
-        if not self._options.may_fall_back:
-            raise judged(first, p, stability)
         scheme = self._options.scheme("path")
         # A loss on wealth can put households at a kink in the tax function.
         guess = self._usual.guess | {"r_p": np.maximum(self._usual.guess["r_p"], 0.0)}
         start = self._usual._replace(guess=guess)
-
         rounds = Rounds(self._economy, start, self._recorder)
         guidance = functools.partial(self._guide.preconditioner, self._economy, rounds.unknowns)
-        if close := eased(rounds, guidance, scheme.tolerance):
-            with suppress(Failure):
-                return self._search(close)
+        cause = None
         try:
-            rounds = Rounds(self._economy, close or start, self._recorder)
-            return Search(rounds, scheme if close else cautious(scheme)).run()
+            start = eased(rounds, guidance, scheme.tolerance)
+        except Failure as ending:
+            if ending.verdict != "stalled":
+                raise
+            cause = ending.cause
+            scheme = cautious(scheme)
+        else:
+            with suppress(Failure):
+                return self._search(start)
+        try:
+            return Search(Rounds(self._economy, start, self._recorder), scheme).run()
         except Failure as last:
             closest = min(first, last, key=lambda failure: failure.distance)
-            raise judged(closest, p, stability) from None
+            raise replace(closest, cause=closest.cause or cause) from None
+
+    def _stability_throughout(self) -> Stability:
+        """Of the gradual rule, and of the exact one, as far as each is in force on the path."""
+        economy = self._economy
+        p = economy.p
+        stability = self._guide.stability(is_mostly_gradual(economy))
+        turns_exact = p.tG2 < p.T and not economy.predetermined.stay_gradual
+        if stability == "stable" and turns_exact:
+            return self._guide.stability(is_gradual=False)
+        return stability
 
     def _with_exact_target(self, gradual: Found) -> Found:
         economy = self._economy

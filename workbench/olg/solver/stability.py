@@ -29,13 +29,13 @@ def _finding(p: Parameters, stability: Stability) -> str:
 
 def judged(failure: Failure, p: Parameters, stability: Stability) -> Failure:
     """The failure of a search for a path, with whether the closure rule is to blame."""
-    if stability == "unknown":
+    if stability == "unstable" or stability == "indeterminate":
+        cause = " ".join(filter(None, (_finding(p, stability), failure.cause)))
+        return replace(failure, cause=cause, verdict=stability)
+    if stability == "unknown" or failure.verdict != "stalled":
         return failure
-    if stability == "stable":
-        acquittal = "The closure rule is stable and determinate, so it is the search that stalled."
-        return replace(failure, account=f"{failure.account} {acquittal}".strip())
-    cause = " ".join(filter(None, (_finding(p, stability), failure.cause)))
-    return replace(failure, cause=cause, verdict=stability)
+    acquittal = "The closure rule is stable and determinate, so it is the search that stalled."
+    return replace(failure, account=f"{failure.account} {acquittal}".strip())
 
 
 def stability_cautions(p: Parameters, stability: Stability) -> list[str]:
