@@ -31,6 +31,16 @@ TURNS = {
     "Heaton-Lucas": 15,
     "tax functions for one year": 5,
 }
+TARGETS = {
+    "US steady state and path": 2.0,
+    "US reform": 3.0,
+    "audit of the US path": 3.0,
+    "workbench solve, with a reform": 1.5,
+    "Aiyagari, 500 x 7": 2.0,
+    "Heaton-Lucas": 2.5,
+}
+"""How many times as fast as the release each should be. The others should be no slower."""
+NO_SLOWER = 0.9
 
 
 def prepared(task: str) -> Callable[[], object]:
@@ -104,8 +114,9 @@ def compare(commit: str, tasks: list[str], folder: Path) -> None:
         for task in tasks:
             pairs = [(earlier.seconds(task), current.seconds(task)) for _ in range(TURNS[task])]
             before, now = map(statistics.median, zip(*pairs, strict=True))
-            ratio = statistics.median(ours / theirs for theirs, ours in pairs)
-            report.add(f"{task}: {before:.3g} s, now {now:.3g} s", ratio, "x", at_most=1.1)
+            ratio = statistics.median(theirs / ours for theirs, ours in pairs)
+            least = TARGETS.get(task, NO_SLOWER) if commit == RELEASE else NO_SLOWER
+            report.add(f"{task}: {before:.3g} s, now {now:.3g} s", ratio, "x", at_least=least)
     report.finish()
 
 

@@ -25,7 +25,7 @@ def main() -> None:
     times = {
         n: seconds(partial(dsge.solve, dsge.models.heaton_lucas(points=n)), 3) for n in (201, 1005)
     }
-    report.add("1,608 points", times[201], "s", at_most=2)
+    report.add("1,608 points", times[201], "s", at_most=1)
     report.add("8,040 points", times[1005], "s")
     report.add("time for five times the points", times[1005] / times[201], "x", at_most=6.5)
     on_gdsges_grid = dsge.models.mendoza(x=(100, 300, 80), k=(600, 900, 80))

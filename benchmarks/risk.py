@@ -33,7 +33,7 @@ def main() -> None:
     if "--steady" not in sys.argv:
         start = time.perf_counter()
         run = olg.solve(p)
-        report.add("steady state and path", time.perf_counter() - start, "s", at_most=90)
+        report.add("steady state and path", time.perf_counter() - start, "s", at_most=30)
         report.add("  peak memory", peak_megabytes(), "MB", at_most=3000)
         checks = olg.audit(run).table
         report.add("  checks failed in the audit", (~checks["passed"]).sum(), "", at_most=0)

@@ -21,15 +21,12 @@ _FIRST_SHARE = 0.3
 _FIRST_STRIDE = 0.15
 """A stride is the largest move of any unknown in one step."""
 _SHORTEST_STRIDE = 0.002
-_LONGEST_STRIDE = 0.5
-_FEW_ROUNDS = 7
+_LONGEST_STRIDE = 3.0
+_FEW_ROUNDS = 8
 _CLEAR_FALL = 0.02
 """A branch is left once `share` has fallen by this part of its peak."""
 _LEAST_FALL = 1e-3
 """A smaller fall could come from the tolerance."""
-_NEARLY_THERE = 0.97
-_FINE_STRIDE = 0.02
-"""A peak that is nearly at 1 is crossed in strides this short, in case it reaches 1 between two."""
 _LITTLE_ROOM = 0.1
 _CAUTION = 2.0
 """A bound must stop a branch short of 1 even if `share` were to rise this many times as fast."""
@@ -89,12 +86,12 @@ class _Walk:
             if point.share >= 1:
                 return Ending("arrived", _between(self._points[-1], point, 1.0), 1.0)
 
-            peak = self._peak()
-            may_have_skipped = point.share < peak.share > _NEARLY_THERE and longest > _FINE_STRIDE
-            if may_have_skipped:
+            if self._may_have_passed_one(point):
+                # Go back to before the peak, and cross it in shorter strides.
                 del self._points[max(len(self._points) - 1, 1) :]
-                stride = longest = _FINE_STRIDE
+                stride = longest = stride / 2
                 continue
+            peak = self._peak()
             if _is_stopped_by_bound(self._points[-1], point):
                 return Ending("bound", point.x, max(point.share, peak.share))
             self._points.append(point)
@@ -107,6 +104,21 @@ class _Walk:
         if self._points[-1].share < peak.share - _LEAST_FALL:
             return Ending("fold", peak.x, peak.share)
         return Ending("stalled", peak.x, peak.share)
+
+    def _may_have_passed_one(self, after: Point) -> bool:
+        """Whether a branch that has just turned can have reached 1 between the points found.
+
+        Near its peak it is concave, so it lies below each chord when that is extended.
+        """
+        top = self._points[-1]
+        if top is not self._peak() or after.share >= top.share:
+            return False
+        if len(self._points) == 1:
+            return True
+        before = self._points[-2]
+        ratio = np.abs(after.x - top.x).max() / np.abs(top.x - before.x).max()
+        rise = max((top.share - before.share) * ratio, (top.share - after.share) / ratio)
+        return bool(top.share + rise >= 1)
 
     def _peak(self) -> Point:
         return max(self._points, key=lambda point: point.share)

@@ -19,6 +19,8 @@ from workbench.olg.solver.rounds import Rounds, Start
 
 _FISCAL = ("D", "TR", "G", *SHIFTS.values())
 _MOST_ROUNDS = 150
+_STRAINED = 0.25
+"""With less room than this to a bound, the budget is the likely cause of a stall."""
 
 
 def eased(
@@ -37,7 +39,8 @@ def eased(
     if ending.how == "arrived":
         return Start(rounds.latest.guess, rounds.cohorts.plans)
     if ending.how == "stalled":
-        raise Failure(late_start(rounds.economy, rounds.latest))
+        is_strained = family.room() < _STRAINED
+        raise Failure(late_start(rounds.economy, rounds.latest) if is_strained else None)
     bound = family.nearest_bound() if ending.how == "bound" else None
     raise beyond_bearing(rounds.economy, rounds.latest, ending.share, bound)
 
