@@ -23,10 +23,8 @@ _FIRST_STRIDE = 0.15
 _SHORTEST_STRIDE = 0.002
 _LONGEST_STRIDE = 3.0
 _FEW_ROUNDS = 8
-_CLEAR_FALL = 0.02
-"""A branch is left once `share` has fallen by this part of its peak."""
-_LEAST_FALL = 1e-3
-"""A smaller fall could come from the tolerance."""
+_CLEAR_FALL = 0.01
+"""A fold counts once `share` has fallen by this part of its peak. Less may be only a ripple."""
 _LITTLE_ROOM = 0.1
 _CAUTION = 2.0
 """A bound must stop a branch short of 1 even if `share` were to rise this many times as fast."""
@@ -96,13 +94,11 @@ class _Walk:
                 return Ending("bound", point.x, max(point.share, peak.share))
             self._points.append(point)
             if point.share < (1 - _CLEAR_FALL) * peak.share:
-                break
+                return Ending("fold", peak.x, peak.share)
             if self._rounds - rounds_before <= _FEW_ROUNDS:
                 stride = min(1.6 * stride, longest)
 
         peak = self._peak()
-        if self._points[-1].share < peak.share - _LEAST_FALL:
-            return Ending("fold", peak.x, peak.share)
         return Ending("stalled", peak.x, peak.share)
 
     def _may_have_passed_one(self, after: Point) -> bool:

@@ -7,6 +7,7 @@ bear the budget.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,26 +24,33 @@ _STRAINED = 0.25
 """With less room than this to a bound, the budget is the likely cause of a stall."""
 
 
+class Eased(NamedTuple):
+    """The last equilibrium on the way."""
+
+    start: Start
+    share: float
+    failure: Failure | None
+    """Why the way ends there, unless it has arrived."""
+
+
 def eased(
     rounds: Rounds, preconditioner: Callable[[Array], Precondition], tolerance: float
-) -> Start:
-    """A start that is close to the equilibrium, or a `Failure` that says where the way ends.
-
-    The calm course is the start of the `rounds`.
-    """
+) -> Eased | None:
+    """The calm course is the start of the `rounds`. This is `None` if even that is not solved."""
     family = _Budgets(rounds, preconditioner, tolerance)
     try:
         ending = follow(family, rounds.start, _MOST_ROUNDS)
         rounds.implied(ending.x, distance=1e-3)
     except (NoFixedPoint, Infeasible):
-        raise Failure(None) from None
-    if ending.how == "arrived":
-        return Start(rounds.latest.guess, rounds.cohorts.plans)
+        return None
+    failure = None
     if ending.how == "stalled":
         is_strained = family.room() < _STRAINED
-        raise Failure(late_start(rounds.economy, rounds.latest) if is_strained else None)
-    bound = family.nearest_bound() if ending.how == "bound" else None
-    raise beyond_bearing(rounds.economy, rounds.latest, ending.share, bound)
+        failure = Failure(late_start(rounds.economy, rounds.latest) if is_strained else None)
+    elif ending.how != "arrived":
+        bound = family.nearest_bound() if ending.how == "bound" else None
+        failure = beyond_bearing(rounds.economy, rounds.latest, ending.share, bound)
+    return Eased(Start(rounds.latest.guess, rounds.cohorts.plans), ending.share, failure)
 
 
 class _Budgets:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.numerics.fixed_point import Scheme
 from workbench.olg.model.closure import is_from_the_start, shares_of
 from workbench.olg.model.economy import Economy
 from workbench.olg.model.predetermined import Predetermined
@@ -25,6 +26,12 @@ from workbench.runs.events import Recorder
 
 _ON_TARGET = 5e-9
 """As a share of GDP: half of what the audit allows."""
+_WORTH_A_LEAP = 0.8
+"""Equilibria that end this far towards the whole budget may turn forwards again, so it is tried."""
+_LEAPS = 15
+"""That search ends after so many rounds in a row that come no closer."""
+_LONG_MEMORY = 80
+"""Without the Jacobian, a hard path has to be learned from this many past steps."""
 
 
 class Found(NamedTuple):
@@ -120,29 +127,36 @@ class _PathFinder:
         return Search(rounds, replace(scheme, max_iterations=left)).run()
 
     def _by_other_ways(self, first: Failure) -> Equilibrium:
-        """Ease the economy into its budget, and then take short steps without the Jacobian."""
+        """Ease the economy into its budget, and go on from there without the Jacobian."""
         scheme = self._options.scheme("path")
         # A loss on wealth can put households at a kink in the tax function.
         guess = self._usual.guess | {"r_p": np.maximum(self._usual.guess["r_p"], 0.0)}
-        start = self._usual._replace(guess=guess)
-        rounds = Rounds(self._economy, start, self._recorder)
+        calm = self._usual._replace(guess=guess)
+        rounds = Rounds(self._economy, calm, self._recorder)
         guidance = functools.partial(self._guide.preconditioner, self._economy, rounds.unknowns)
-        cause = None
-        try:
-            start = eased(rounds, guidance, scheme.tolerance)
-        except Failure as ending:
-            if ending.verdict != "stalled":
-                raise
-            cause = ending.cause
-            scheme = cautious(scheme)
-        else:
+        way = eased(rounds, guidance, scheme.tolerance)
+        if way is None:
+            return self._unguided(calm, cautious(scheme), first)
+        if way.failure is None:
             with suppress(Failure):
-                return self._search(start)
+                return self._search(way.start)
+            return self._unguided(way.start, scheme, first)
+        if way.failure.verdict == "stalled":
+            first = replace(first, cause=way.failure.cause or first.cause)
+            return self._unguided(self._usual, scheme, first)
+        if way.share > _WORTH_A_LEAP:
+            with suppress(Failure):
+                return self._unguided(self._usual, replace(scheme, patience=_LEAPS), first)
+        raise way.failure
+
+    def _unguided(self, start: Start, scheme: Scheme, earlier: Failure) -> Equilibrium:
+        """If it fails too, it raises the failure that came closer."""
+        scheme = replace(scheme, memory=_LONG_MEMORY)
         try:
             return Search(Rounds(self._economy, start, self._recorder), scheme).run()
-        except Failure as last:
-            closest = min(first, last, key=lambda failure: failure.distance)
-            raise replace(closest, cause=closest.cause or cause) from None
+        except Failure as failure:
+            closest = min(earlier, failure, key=lambda each: each.distance)
+            raise replace(closest, cause=closest.cause or earlier.cause) from None
 
     def _stability_throughout(self) -> Stability:
         """Of the gradual rule, and of the exact one, as far as each is in force on the path."""

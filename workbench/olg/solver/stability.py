@@ -31,7 +31,9 @@ def judged(failure: Failure, p: Parameters, stability: Stability) -> Failure:
     """The failure of a search for a path, with whether the closure rule is to blame."""
     if stability == "unstable" or stability == "indeterminate":
         cause = " ".join(filter(None, (_finding(p, stability), failure.cause)))
-        return replace(failure, cause=cause, verdict=stability)
+        # An unstable rule is one more reason why there is no equilibrium.
+        is_confirmed = (failure.verdict, stability) == ("no equilibrium", "unstable")
+        return replace(failure, cause=cause, verdict=failure.verdict if is_confirmed else stability)
     if stability == "unknown" or failure.verdict != "stalled":
         return failure
     acquittal = "The closure rule is stable and determinate, so it is the search that stalled."
