@@ -104,7 +104,9 @@ class Cohorts:
 
         # Compiled code never warns of NaN, and with compilation off numpy should not either.
         with np.errstate(all="ignore"):
-            failures = in_parallel(solve, in_batches(range(len(births)), _BATCHES_PER_THREAD))
+            # The oldest have least of their lives left, so with them last all threads end together.
+            batches = in_batches(range(len(births)), _BATCHES_PER_THREAD)[::-1]
+            failures = in_parallel(solve, batches)
         return min(failures, default=NO_FAILURE)
 
 

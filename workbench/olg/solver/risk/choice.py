@@ -30,7 +30,8 @@ _USUAL_ITERATIONS = 6
 _WARM_ITERATIONS = 60
 _ITERATIONS = 300
 _LONGEST_LEAP = 0.1
-_ROUNDING = 1e-13
+_NEGLIGIBLE_STEP = 1e-12
+"""The gaps before a step this short are small enough to report as they are."""
 _DESTITUTE = 1e-6
 """Consumption stops at this share of the grid's unit, for those who can afford none."""
 
@@ -211,7 +212,7 @@ def choose(
         iteration += 1
         is_lost = not size < math.inf
         is_solved = size <= last_step
-        if is_solved and measuring and size > _ROUNDING:
+        if is_solved and measuring and size > _NEGLIGIBLE_STEP:
             measuring = False
             is_solved = False
         if is_solved or iteration == _ITERATIONS or (is_lost and has_restarted):

@@ -15,13 +15,15 @@ from workbench.olg.model.risk import shocks_of
 from workbench.olg.solver.diagnosis import why_no_plan
 from workbench.olg.solver.lifetimes import Details
 from workbench.olg.solver.risk import grids
-from workbench.olg.solver.risk.life import WORTHS, Cohort, Problem, Workspace
+from workbench.olg.solver.risk.life import WORTHS, Cohort, Description, Problem, Workspace
 from workbench.olg.solver.risk.lives import FINAL_STEP, Lives, NoPlan, Visit, blank_means
 from workbench.olg.solver.risk.sections import CrossSections
 from workbench.olg.solver.settling import Settling
 
 _EXACT = 2e-15
 """An accuracy that asks for choices as exact as those reported."""
+_LIKELY_LAST = 1e-11
+"""A round of a path that must be this accurate is solved in full, which spares another pass."""
 _FIRST_ROUND_STEP = 1e-6
 _CROWDED_IN_STEADY_STATE = 1e-7
 _CROWDED_ON_PATH = 1e-4
@@ -63,9 +65,16 @@ class RiskyCohorts:
         self._entering = blank((WORTHS, economy.time.T, p.J))
         self._living = self._entering if spread is None else blank((WORTHS, *spread.mass.shape))
         self._grid_error = math.nan
+        self._described: Description | None = None
+        """That of the latest round, if it was solved in full."""
 
     def best_choices(self, market: Market, accuracy: float) -> MeanChoices:
         """The means to this relative accuracy, in arrays that the next call overwrites."""
+        self._described = None
+        if accuracy <= _LIKELY_LAST and not self._is_steady:
+            self._described = self._solve_in_full(market)
+            return self.plans.choices
+
         # The error after a Newton step is about the square of that step, except at a kink.
         last_step = math.sqrt(accuracy) if accuracy > _EXACT else FINAL_STEP
         if not hasattr(self, "plans"):
@@ -78,13 +87,16 @@ class RiskyCohorts:
 
     def details(self, market: Market) -> Details:
         """Mean taxes and errors, at choices that are solved in full."""
-        problem = self._lives.description(market, self._means, with_prospects=True)
         before = self._means.b_sp1.copy()
-        self._solve(problem, np.array(self._economy.time.births))
-        assessment, savings_error, labor_error = problem.description
+        assessment, savings_error, labor_error = self._described or self._solve_in_full(market)
         # Totals were taken from the choices of the last round, which must have been the same.
         moved = (self._means.b_sp1 - before) / (self._means.c + self._means.b_sp1)
         return Details(assessment, savings_error, labor_error, budget_error=moved)
+
+    def _solve_in_full(self, market: Market) -> Description:
+        problem = self._lives.description(market, self._means, with_prospects=True)
+        self._solve(problem, np.array(self._economy.time.births))
+        return problem.description
 
     def improve_grid(self) -> bool:
         """Widen or refine the grid if the latest choices call for it, and say whether they did."""

@@ -195,7 +195,7 @@ def _solve_age(
                 where_at,
                 start,
                 problem.last_step,
-                problem.describing,
+                problem.describing and are_people,
             )
             if math.isnan(choice.size) or total(mass * choice.is_destitute) > _NEGLIGIBLE_MASS:
                 write(points.v, spot, filled(math.nan))

@@ -109,7 +109,8 @@ class Lives:
             finally:
                 self._idle.append(work)
 
-        in_parallel(solve_batch, in_batches(births, _BATCHES_PER_THREAD))
+        # The oldest have least of their lives left, so with them last all threads end together.
+        in_parallel(solve_batch, in_batches(births, _BATCHES_PER_THREAD)[::-1])
 
     def _opened(self, market: Market, work: Workspace, birth: int, until: float) -> Cohort:
         """The cohort, once the people of its first age are in `work`."""
