@@ -212,7 +212,7 @@ def find_next_state(
     fill(problem, space, MOTION, space.motion)
 
 
-@subroutine
+@inline
 def evaluate_terms(
     problem: PeriodProblem, space: Workspace, u: Array, next_shock: int, depth: int
 ) -> None:

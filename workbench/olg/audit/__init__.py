@@ -103,7 +103,7 @@ def _check(stage: Stage) -> tuple[xr.Dataset, dict[str, float]]:
     markets = Markets(stage, accounts, firms, fund)
     reported = {name: value for name, value in accounts.items() if name in stage.reported}
     checks: dict[str, Iterable[xr.Variable]] = {
-        "household accounts": stage.agree(**reported),
+        "household accounts": stage.agree_until_T(reported),
         "firms": firms.conditions(),
         "labor market": markets.labor(),
         "capital market": markets.capital(),
@@ -148,6 +148,6 @@ def _worst(parts: Iterable[xr.Variable], periods: int) -> np.ndarray:
     """The largest error in each period. NaN counts as infinite."""
     largest = []
     for part in parts:
-        by_period = np.moveaxis(part.data, part.get_axis_num("t"), 0)[:periods]
-        largest.append(by_period.reshape(periods, -1).max(axis=1))
+        others = tuple(axis for axis, dim in enumerate(part.dims) if dim != "t")
+        largest.append(part.data.max(axis=others)[:periods])
     return np.nan_to_num(np.max(largest, axis=0), nan=np.inf, posinf=np.inf)

@@ -134,6 +134,16 @@ class Stage:
         for name, value in expected.items():
             yield gap(self[name], value, self["Y"])
 
+    def agree_until_T(self, expected: Mapping[str, Any]) -> Errors:
+        """Like `agree`, without the periods after the path, which is quicker for large arrays."""
+        if not self.is_path:
+            yield from self.agree(**expected)
+            return
+        for name, value in expected.items():
+            if "t" in getattr(value, "dims", ()):
+                value = value.isel(t=slice(self.p.T))
+            yield gap(self.reported[name], value, self.reported["Y"])
+
     def _over_time(self, values: np.ndarray, dims: str) -> xr.Variable:
         if dims.startswith("t"):
             values = hold(values, self.periods) if self.is_path else values[-1:]
@@ -182,11 +192,12 @@ def gap(reported: xr.Variable, expected: Any, scale: Any) -> xr.Variable:
     parts = reported, expected, scale
     dims = tuple(dict.fromkeys(dim for part in parts for dim in getattr(part, "dims", ())))
     value, wanted, least = np.broadcast_arrays(*(_along(dims, part) for part in parts))
+    if np.array_equal(value, wanted) and np.isfinite(value).all():
+        return xr.Variable(dims, np.broadcast_to(0.0, value.shape))
     error = np.subtract(value, wanted, out=np.empty(value.shape))
-    if error.any():
-        size = np.abs(value, out=np.empty(value.shape))
-        np.abs(error, out=error)
-        error /= np.maximum(size, least, out=size)
+    size = np.abs(value, out=np.empty(value.shape))
+    np.abs(error, out=error)
+    error /= np.maximum(size, least, out=size)
     return xr.Variable(dims, error)
 
 

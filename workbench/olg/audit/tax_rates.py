@@ -84,7 +84,7 @@ def _of_form(stage: Stage, X: xr.Variable, Y: xr.Variable) -> tuple[Any, ...]:
 
 
 def _listed(coefficients: xr.Variable) -> list[Any]:
-    return list(coefficients.transpose("k", ...))
+    return [xr.Variable(("t", "s"), k) for k in np.moveaxis(coefficients.data, -1, 0)]
 
 
 def _at_least(value: Any, floor: float) -> Any:
@@ -93,8 +93,12 @@ def _at_least(value: Any, floor: float) -> Any:
 
 
 def _ratio(a: Any, b: Any, v: Any) -> Any:
-    polynomial = (a * v + b) * v
-    return polynomial / (polynomial + 1)
+    """`(a v² + b v)/(a v² + b v + 1)`. It is found in place, as the arrays are large."""
+    polynomial = v * a
+    polynomial += b
+    polynomial *= v
+    polynomial /= polynomial + 1
+    return polynomial
 
 
 def _rate(form: str, k: list[Any], X: Any, Y: Any) -> Any:

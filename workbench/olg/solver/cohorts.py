@@ -24,10 +24,8 @@ they did so in every round, those who hardly mind could jump back and forth for 
 
 def _blank_details(shape: tuple[int, ...]) -> Details:
     """Errors start as NaN, so that one which is never written cannot pass for zero."""
-    # The system hands out one large block of memory much faster than several small ones.
-    block = np.empty((len(Assessment._fields) + 3, *shape))
-    block[-3:] = np.nan
-    return Details(Assessment(*block[:-3]), *block[-3:])
+    assessment = Assessment(*(np.empty(shape) for _ in Assessment._fields))
+    return Details(assessment, blank(shape), blank(shape), blank(shape))
 
 
 _NO_DETAILS = _blank_details((0, 0, 0))
@@ -47,10 +45,8 @@ class Cohorts:
             # NaN makes the first attempt at each life fail at once, so that it starts afresh.
             nothing = Choices(*(blank(1) for _ in Choices._fields))
             start = Plans(blank(1), blank(1), nothing)
-        v, z, *choices = np.empty((2 + len(Choices._fields), *self._shape))
-        for array, values in zip((v, z, *choices), (start.v, start.z, *start.choices), strict=True):
-            array[:] = values
-        self.plans = Plans(v, z, Choices(*choices))
+        choices = Choices(*(np.full(self._shape, choice) for choice in start.choices))
+        self.plans = Plans(np.full(self._shape, start.v), np.full(self._shape, start.z), choices)
 
     def best_choices(self, market: Market, accuracy: float) -> Choices:
         """The choices to this relative accuracy, in arrays that the next call overwrites."""
