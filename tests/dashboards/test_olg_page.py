@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import urllib.parse
+from functools import partial
 from pathlib import Path
 
 import openpyxl
@@ -179,7 +180,7 @@ def test_a_pension_reform_by_birth_year(server, visit):
     draws(page, "Funded accounts", "curves", pytest.approx(accounts, abs=1e-4), place=1)
 
 
-def test_convergence_is_live_and_a_new_change_cancels(server, visit, example):
+def test_convergence_is_live_and_a_new_change_cancels(server, visit, example, tmp_path):
     page = visit(server)
     page.get_by_role("button", name="More settings").click()
     count_points(page)
@@ -196,12 +197,17 @@ def test_convergence_is_live_and_a_new_change_cancels(server, visit, example):
     expect(page.locator(".stages")).to_be_in_viewport()
     expect(page.locator(".stages")).to_contain_text("Reform, transition path")
 
+    # A search starts from whatever the server has solved, so only its own runs have its rounds.
+    distances = []
+    for side in ("Baseline", "Reform"):
+        content, name = downloaded(page, partial(pick, page, "Download", f"{side} (NetCDF)"))
+        (tmp_path / name).write_bytes(content)
+        distances += load(tmp_path / name)["convergence"]["distance"].values.tolist()
     page.get_by_role("button", name="Convergence").click()
     expect(page.get_by_role("slider")).to_be_visible()
-    distances = [each for run in example for each in run["convergence"]["distance"].values]
     comes_to(page, lambda: source_column(page, "convergence", "y"), pytest.approx(distances))
     last = source_column(page, "guess D", "y")
-    for _ in range(12):
+    for _ in range(5):
         page.get_by_role("slider").press("ArrowLeft")
     page.wait_for_function(
         "last => Bokeh.documents[0].get_model_by_name('guess D').data.y[15] != last", arg=last[15]

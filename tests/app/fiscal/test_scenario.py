@@ -260,3 +260,17 @@ def test_an_upload_is_remembered_or_asked_for():
     _, pins, notes = opened(scenario=forgotten, pins=[forgotten])
     assert pins == []
     assert "made with the calibration mine.json" in notes[0]
+
+
+def test_only_the_fast_solver_starts_from_a_solved_scenario():
+    calibration = Calibration(small(), "small", digest="neighbours")
+    p = calibration.parameters.replace(frisch=0.401)
+    solving.baseline_of(Scenario(calibration, baseline={"frisch": 0.4}))
+    nearby = Scenario(calibration, baseline={"frisch": 0.401})
+
+    def rounds(run):
+        return run["convergence"]["distance"].size
+
+    assert rounds(solving.solved(nearby)[0].run) < rounds(quietly(olg.solve, p))
+    textbook, _ = solving.solved(replace(nearby, method="damped"))
+    assert rounds(textbook.run) == rounds(quietly(olg.solve, p, method="damped"))

@@ -23,7 +23,7 @@ from workbench.app.watcher import Watcher
 from workbench.errors import WorkbenchError, collecting_warnings
 from workbench.numerics.arrays import Array
 from workbench.olg.solver.lifetime_utility import has_risk
-from workbench.olg.solver.neighbours import Neighbour, nearest
+from workbench.olg.solver.neighbours import nearest
 from workbench.runs.events import Iteration
 from workbench.runs.memory import bytes_held
 
@@ -158,7 +158,7 @@ def _recall_or_solve(task: _Task, baseline: xr.DataTree | None, watcher: Watcher
         watcher.report(doing)
     # The solver's warnings are in its result.
     with _blaming(task.side), collecting_warnings():
-        start = nearest(task.p, _solved_so_far())
+        start = _start_for(task)
         run = olg.solve(task.p, baseline, start=start, on_iteration=listen, method=task.method)
     result = Solved(task.p, run, events, task.notes)
     _remember(task.key, result)
@@ -188,9 +188,13 @@ def _recall(key: str) -> Solved | None:
         return solved
 
 
-def _solved_so_far() -> list[Neighbour]:
+def _start_for(task: _Task) -> xr.DataTree | None:
+    """The textbook solver is chosen to be watched, so it gets no head start."""
+    if task.method == "damped":
+        return None
     with _lock:
-        return [(solved.p, solved.run) for solved, _ in _cache.values()]
+        solved_so_far = [(solved.p, solved.run) for solved, _ in _cache.values()]
+    return nearest(task.p, solved_so_far)
 
 
 def _remember(key: str, solved: Solved) -> None:
