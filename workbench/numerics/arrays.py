@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+unsigned = np.uint64
+"""A kernel indexes faster with these, as it need not check whether they count from the end."""
 
 
 def blank(shape: int | tuple[int, ...]) -> Array:
@@ -13,7 +15,9 @@ def blank(shape: int | tuple[int, ...]) -> Array:
 
     It starts as NaN, so that an entry left unwritten cannot pass for a result.
     """
-    return np.full(shape, np.nan)
+    array = np.empty(shape)
+    array.fill(np.nan)  # On small arrays, `np.full` takes three times as long.
+    return array
 
 
 def hold(values: Array, length: int) -> Array:

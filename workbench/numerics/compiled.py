@@ -54,7 +54,12 @@ def subroutine(function: Function) -> Function:
     return _for_kernels(function)
 
 
-def _for_kernels(function: Function, **options: bool) -> Function:
+def in_any_order(function: Function) -> Function:
+    """Like `subroutine`, for a sum whose terms may be added several at a time."""
+    return _for_kernels(function, fastmath={"reassoc", "contract"})
+
+
+def _for_kernels(function: Function, **options: Any) -> Function:
     # Read the source as it is imported: an upgrade may replace it before a kernel that calls it is
     # loaded.
     fingerprint(function.__module__)

@@ -1,11 +1,13 @@
 """Find `x = f(x)` by damped iteration, with or without Anderson acceleration."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from workbench.numerics.anderson import Anderson
 from workbench.numerics.arrays import Array
 
 _HALVINGS = 8
@@ -48,68 +50,24 @@ class Scheme:
     """Give up after this many iterations in a row that come no closer."""
 
 
-class Anderson:
-    """The combination of recent steps whose residual is smallest (Walker and Ni, 2011).
-
-    It is found from the normal equations. Products use `einsum`, because threaded BLAS would leave
-    threads spinning on the cores that the kernels need.
-    """
-
-    def __init__(self, size: int, memory: int) -> None:
-        self.memory = memory
-        self.moves = np.empty((memory, size))
-        """Recent moves in `x`. A new one overwrites the oldest."""
-        self.changes = np.empty((memory, size))
-        """The change in the residual that each move brought."""
-        self.gram = np.empty((memory, memory))
-        """The inner products of those changes."""
-        self.count = 0
-
-    def forget(self) -> None:
-        self.count = 0
-
-    def remember(self, move: Array, change: Array) -> None:
-        length = np.sqrt(np.square(change).sum())
-        if not length > 0:
-            return
-        slot = self.count % self.memory
-        self.moves[slot] = move / length
-        self.changes[slot] = change / length
-        self.count += 1
-
-        used = min(self.count, self.memory)
-        products = np.einsum("kn,n", self.changes[:used], self.changes[slot])
-        self.gram[slot, :used] = products
-        self.gram[:used, slot] = products
-        # This keeps the equations solvable when two changes are parallel.
-        self.gram[slot, slot] += 1e-13
-
-    def step(self, residual: Array, damping: float) -> Array:
-        """Undo the past moves that best explain the residual, and take a damped step from there."""
-        used = min(self.count, self.memory)
-        moves = self.moves[:used]
-        changes = self.changes[:used]
-        weights = np.linalg.solve(self.gram[:used, :used], np.einsum("kn,n", changes, residual))
-        unexplained = residual - np.einsum("k,kn", weights, changes)
-        return damping * unexplained - np.einsum("k,kn", weights, moves)
-
-
 class _Visit(NamedTuple):
     x: Array
     residual: Array
 
 
-def _residual(f: Callable[[Array, float], Array], x: Array, distance: float) -> Array:
+def _residual(f: Callable[[Array, float], Array], x: Array, distance: float) -> tuple[Array, float]:
+    """`f(x) - x`, and its largest entry."""
     residual = f(x, distance) - x
-    if not np.isfinite(residual).all():
+    largest = float(np.abs(residual).max())
+    if not math.isfinite(largest):
         raise Infeasible("a guess implied values that are not finite")
-    return residual
+    return residual, largest
 
 
 def _shortened(step: Array, longest: float) -> Array:
     """The step, scaled down if any of its entries is above `longest`."""
-    length = max(np.abs(step).max(), 1e-300)
-    return step * min(1.0, longest / length)
+    length = np.abs(step).max()
+    return step * (longest / length) if length > longest else step
 
 
 def fixed_point(
@@ -136,7 +94,7 @@ def fixed_point(
         # Where `f` is not defined, go back half way to the last point at which it was.
         for _ in range(_HALVINGS):
             try:
-                residual = _residual(f, x, distance)
+                residual, distance = _residual(f, x, distance)
                 break
             except Infeasible as problem:
                 obstacle = str(problem)
@@ -146,7 +104,6 @@ def fixed_point(
         else:
             raise NoFixedPoint("every step from its last guess was infeasible", best, obstacle)
 
-        distance = float(np.abs(residual).max())
         if report is not None:
             report(x, distance)
         if distance <= scheme.tolerance:

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.dsge.solver.linear_steps import LinearStep
 from workbench.dsge.solver.scales import typical_sizes
+from workbench.numerics.anderson import Anderson
 from workbench.numerics.arrays import Array
-from workbench.numerics.fixed_point import Anderson
 
 _MEMORY = 12
 _NEAR = 0.03
