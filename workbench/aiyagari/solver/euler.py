@@ -8,7 +8,7 @@ how they match it with the budget:
 - Time iteration searches, at given means, for the savings that leave just what is wanted.
 - Collocation is time iteration with a Chebyshev series for `wanted`.
 
-Kernels cannot allocate, so they are given `work`, with three layers over [income state, node].
+Kernels cannot allocate, so they are given `work`, with four layers over [income state, node].
 """
 
 import math
@@ -17,7 +17,7 @@ from workbench.aiyagari.model.households import Plan, consumption, means_at, mea
 from workbench.aiyagari.model.preferences import log_consumption_at, log_marginal_utility
 from workbench.aiyagari.model.terms import Terms
 from workbench.aiyagari.solver.expectation import expectation
-from workbench.numerics.arrays import Array, blank
+from workbench.numerics.arrays import Array, blank, unsigned
 from workbench.numerics.compiled import inline, kernel, subroutine
 from workbench.numerics.elementary import exp
 from workbench.numerics.interpolation import Curves, refit, value_at
@@ -28,11 +28,12 @@ LATER_C = 0
 """The layer of `work` in which the caller puts next year's consumption. It is overwritten."""
 _WANTED = 1
 _SAVED = 2
+_NEEDED = 3
 
 
 def workspace(n_s: int, nodes: Array) -> Array:
     """The `work` that the kernels need."""
-    return blank((3, n_s, len(nodes)))
+    return blank((4, n_s, len(nodes)))
 
 
 @kernel
@@ -44,8 +45,8 @@ def step_back(
     for step in range(steps):
         _find_wanted(later_terms, work)
         if step < steps - 1:
-            _choose_on_endogenous_grid(terms, nodes, work[_WANTED], on_nodes)
-    _choose_on_endogenous_grid(terms, nodes, work[_WANTED], out)
+            _choose_on_endogenous_grid(terms, nodes, work, on_nodes)
+    _choose_on_endogenous_grid(terms, nodes, work, out)
 
 
 @kernel
@@ -97,36 +98,48 @@ def _exponentiate(work: Array, layer: int, s: int) -> None:
 
 
 @subroutine
-def _choose_on_endogenous_grid(terms: Terms, nodes: Array, wanted: Array, out: Plan) -> None:
+def _choose_on_endogenous_grid(terms: Terms, nodes: Array, work: Array, out: Plan) -> None:
     """Interpolate between the means at which each node is chosen (Carroll, 2006)."""
-    for s in range(len(wanted)):
+    last = unsigned(len(nodes) - 1)
+    for s in range(len(out.saved)):
+        c = work[_WANTED, s]
+        needed = work[_NEEDED, s]
         wage = terms.wage[s]
-        c = wanted[s]
+        for node in range(len(nodes)):
+            needed[node] = means_needed(terms, wage, c[node], nodes[node])
 
-        # Those with the means `left` choose node `k`, and those with `right` the next. Means rise
-        # from each point to the next, so `k` only ever moves up.
-        k = 0
-        left = means_needed(terms, wage, c[0], nodes[0])
-        right = means_needed(terms, wage, c[1], nodes[1])
+        # Means rise from each point to the next, so the nodes around them only ever move up.
+        below = unsigned(0)
+        above = unsigned(1)
         for i in range(len(out.points)):
             means = means_at(terms, out.points[i])
-            while means > right and k < len(nodes) - 2:
-                k += 1
-                left = right
-                right = means_needed(terms, wage, c[k + 1], nodes[k + 1])
+            while means > needed[above] and above < last:
+                below = above
+                above += unsigned(1)
+            share = (means - needed[below]) / (needed[above] - needed[below])
+            out.saved[s, i] = nodes[below] + share * (nodes[above] - nodes[below])
+            out.c[s, i] = c[below] + share * (c[above] - c[below])
+        _keep_within_grid(terms, nodes, s, out)
 
-            share = (means - left) / (right - left)
-            if 0 <= share <= 1:
-                out.saved[s, i] = nodes[k] + share * (nodes[k + 1] - nodes[k])
-                out.c[s, i] = c[k] + share * (c[k + 1] - c[k])
-            elif math.isnan(share):
-                out.saved[s, i] = math.nan
-                out.c[s, i] = math.nan
-            else:
-                # The borrowing limit or the top of the grid binds, so the budget gives `c`.
-                saved = nodes[0] if share < 0 else nodes[-1]
-                out.saved[s, i] = saved
-                out.c[s, i] = consumption(terms, s, means - saved)
+
+@inline
+def _keep_within_grid(terms: Terms, nodes: Array, s: int, out: Plan) -> None:
+    """The borrowing limit binds on the poorest, and the top of the grid on the richest."""
+    poor = 0
+    rich = len(out.points) - 1
+    while poor <= rich and out.saved[s, poor] < nodes[0]:
+        _save(terms, s, poor, nodes[0], out)
+        poor += 1
+    while rich >= poor and out.saved[s, rich] > nodes[-1]:
+        _save(terms, s, rich, nodes[-1], out)
+        rich -= 1
+
+
+@inline
+def _save(terms: Terms, s: int, i: int, saved: float, out: Plan) -> None:
+    """The budget gives consumption."""
+    out.saved[s, i] = saved
+    out.c[s, i] = consumption(terms, s, means_at(terms, out.points[i]) - saved)
 
 
 @subroutine
@@ -134,9 +147,7 @@ def _choose_by_roots(terms: Terms, wanted: Curves, out: Plan) -> None:
     for s in range(len(out.saved)):
         for i in range(len(out.points)):
             means = means_at(terms, out.points[i])
-            saved = _savings_without_shortfall(terms, wanted, s, means)
-            out.saved[s, i] = saved
-            out.c[s, i] = consumption(terms, s, means - saved)
+            _save(terms, s, i, _savings_without_shortfall(terms, wanted, s, means), out)
 
 
 @inline

@@ -20,7 +20,7 @@ from workbench.numerics.interpolation import curves
 
 _LARGEST_TABLE = 200_000_000
 _MOST_CHEBYSHEV_TERMS = 300
-_YEARS_PER_ROUND = 8
+_YEARS_PER_ROUND = 4
 _SCHEME = Scheme(
     1e-12, max_iterations=3000, damping=1.0, memory=6, mixing=1.0, longest_step=50.0, patience=300
 )

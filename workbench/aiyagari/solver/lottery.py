@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.aiyagari.solver.expectation import expectation
-from workbench.numerics.arrays import Array, blank, dense
+from workbench.numerics.arrays import Array, blank, dense, unsigned
 from workbench.numerics.compiled import inline, kernel
 from workbench.numerics.fixed_point import Infeasible
 
@@ -87,10 +87,10 @@ def _advance(
             for i in range(len(row)):
                 row[i] = 0.0
             for i in range(source.shape[1]):
-                k = moves.below[s, i]
+                k = unsigned(moves.below[s, i])
                 rising = moves.up[s, i] * source[s, i]
                 row[k] += source[s, i] - rising
-                row[k + 1] += rising
+                row[k + unsigned(1)] += rising
 
         # They then draw their new incomes.
         expectation(arrivals, 1.0, work, out)
