@@ -35,6 +35,20 @@ def test_tax_surfaces(form, X, Y):
     assert [at.y, at.xy, at.yy] == pytest.approx(by_y[:3], rel=1e-5, abs=1e-22)
 
 
+@pytest.mark.parametrize("form", ["GS", "HSV"])
+@pytest.mark.parametrize("X", [2_000.0, 10_300.0, 10_900.0, 11_200.0])
+def test_tax_surfaces_where_a_loss_takes_nearly_all_income(form, X):
+    def surface(x, y):
+        return taxes.average_rate(taxes.FORMS[form], np.array(COEFFICIENTS[form]), x, y)
+
+    Y = -10_000.0
+    at = surface(X, Y)
+    by_x = slope(lambda x: surface(x, Y), X, 0.01)
+    by_y = slope(lambda y: surface(X, y), Y, 0.01)
+    assert [at.x, at.xx, at.xy] == pytest.approx(by_x[:3], rel=1e-5, abs=1e-22)
+    assert [at.y, at.xy, at.yy] == pytest.approx(by_y[:3], rel=1e-5, abs=1e-22)
+
+
 @given(income=incomes)
 def test_marginal_rates_have_their_textbook_forms(income):
     def marginal(form):

@@ -65,7 +65,7 @@ def test_an_income_tax_at_the_top_of_its_laffer_curve_is_named():
         quietly(olg.solve, economy(208), max_iterations=60)
 
 
-@pytest.mark.parametrize("seed", [244, 279, 291])
+@pytest.mark.parametrize("seed", [244, 279, 291, 5354, 5623])
 def test_negative_returns_at_the_kink_of_a_tax_function(seed):
     run = quietly(olg.solve, economy(seed))
     assert run["path"]["r_p"].min() < 0

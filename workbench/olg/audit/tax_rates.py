@@ -73,7 +73,7 @@ def _of_form(stage: Stage, X: xr.Variable, Y: xr.Variable) -> tuple[Any, ...]:
     def marginal(name: str, dX: complex, dY: complex) -> Any:
         k = _listed(stage.param("etr_params" if analytical else name))
         if form == "GS":
-            return _gouveia_strauss_marginal(k, X, Y)
+            return _gouveia_strauss_marginal(k, X + dX, Y + dY)
         if analytical or form == "HSV":
             tax = _rate(form, k, X + dX, Y + dY) * (X + Y + STEP)
             return np.imag(tax) / STEP.imag
@@ -107,7 +107,7 @@ def _rate(form: str, k: list[Any], X: Any, Y: Any) -> Any:
         in_x = _ratio(A, B, X) * (max_x - min_x) + (min_x + shift_x)
         in_y = _ratio(C, D, _at_least(Y, 0)) * (max_y - min_y) + (min_y + shift_y)
         return in_y * (in_x / in_y) ** share + shift
-    income = _at_least(X + Y, LOWEST_INCOME)
+    income = _at_least(_kept_from_zero(X, Y) if form in ("GS", "HSV") else X + Y, LOWEST_INCOME)
     if form == "DEP_totalinc":
         A, B, highest, lowest, shift_inc, shift = k
         return (highest - lowest) * _ratio(A, B, income) + lowest + shift_inc + shift
@@ -116,7 +116,7 @@ def _rate(form: str, k: list[Any], X: Any, Y: Any) -> Any:
         return -phi0 * np.expm1(-np.log1p(phi2 * income**phi1) / phi1)
     if form == "HSV":
         lambda_, tau = k
-        return 1 - lambda_ * _at_least(_kept_from_zero(X, Y), LOWEST_INCOME) ** -tau
+        return 1 - lambda_ * income**-tau
     if form == "mono":
         scale, step, *levels = k
         return _weighted(levels, _spline_weights(income, scale, step, len(levels)))
@@ -135,11 +135,12 @@ def _kept_from_zero(X: Any, Y: Any) -> Any:
 
 
 def _gouveia_strauss_marginal(k: list[Any], X: Any, Y: Any) -> Any:
+    """One income has a complex step. The rate's slope is by hand: a complex `log1p` is inexact."""
     phi0, phi1, phi2 = k
-    income = _at_least(X + Y, LOWEST_INCOME)
-    # Below the lowest income the rate is flat, so the marginal rate is the average.
-    power = xr.where(income > LOWEST_INCOME, 1 / phi1 + 1, 1 / phi1)
-    return -phi0 * np.expm1(-power * np.log1p(phi2 * income**phi1))
+    level = _at_least(_kept_from_zero(X, Y), LOWEST_INCOME)
+    q = phi2 * level.real**phi1
+    slope = phi0 * np.exp(-(1 / phi1 + 1) * np.log1p(q)) * q / level.real
+    return _rate("GS", k, X.real, Y.real) + (X + Y).real * slope * level.imag / STEP.imag
 
 
 def _weighted(values: list[Any], weights: list[Any]) -> Any:

@@ -96,7 +96,7 @@ def why_no_plan(economy: Economy, market: Market, birth: int) -> str:
             f"{who} cannot afford to live: negative transfers or minimum consumption (c_min) "
             "exceed their means"
         )
-    if p.tax_func_type in ("GS", "formula") and market.r_p.min() < 0:
+    if p.tax_func_type == "formula" and market.r_p.min() < 0:
         return (
             f"no plan was found for {who}: a negative return on wealth takes their income through "
             "zero, where the tax function may be infinitely steep"

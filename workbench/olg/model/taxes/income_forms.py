@@ -39,7 +39,7 @@ DEP, DEP_TOTALINC, GS, HSV, LINEAR, MONO, MONO_2D = FORMS.values()
 LOWEST_INCOME = 1e-6
 """In currency. Below it, a function of total income keeps the rate it has there."""
 LOSS_FLOOR = 0.1
-"""Once income is below this share of a loss on wealth, HSV's rate levels off."""
+"""Once income is below this share of a loss on wealth, the rates of GS and HSV level off."""
 
 
 class Surface(NamedTuple):
@@ -132,11 +132,11 @@ def _hsv(k: Array, income: Lanes) -> Curve:
 
 
 @inline
-def _hsv_with_losses(k: Array, X: Lanes, Y: Lanes) -> Surface:
-    """HSV's rate falls without bound as income nears zero, to which a loss can bring anyone's.
+def _with_losses(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
+    """GS and HSV can be infinitely steep at zero income, to which a loss can bring anyone's.
 
-    So below `edge` it is taken at `edge (1 + q²)/2`, with `q = income/edge` or 0. That meets income
-    smoothly, and stays positive.
+    So below `edge` the rate is taken at `edge (1 + q²)/2`, with `q = income/edge` or 0. That meets
+    income smoothly, and stays positive.
     """
     income = X + Y
     edge = LOSS_FLOOR * maximum(-Y, 0.0)
@@ -144,7 +144,8 @@ def _hsv_with_losses(k: Array, X: Lanes, Y: Lanes) -> Surface:
     over_edge = 1.0 / maximum(edge, LOWEST_INCOME)
     q = where(is_floored, maximum(income, 0.0) * over_edge, 1.0)
     level = where(is_floored, 0.5 * edge * (1.0 + q * q), income)
-    rate = _levelled(_hsv(k, maximum(level, LOWEST_INCOME)), level)
+    positive = maximum(level, LOWEST_INCOME)
+    rate = _levelled(_hsv(k, positive) if form == HSV else _gouveia_strauss(k, positive), level)
 
     # The chain rule. More capital income also lowers the edge.
     level_y = q - 0.5 * LOSS_FLOOR * (1.0 - q * q)
@@ -225,15 +226,13 @@ def average_rate(form: int, k: Array, X: Lanes, Y: Lanes) -> Surface:
         return _dep(k, X, Y)
     if form == MONO_2D:
         return _mono_2d(k, X, Y)
-    if form == HSV:
-        return _hsv_with_losses(k, X, Y)
+    if form in (GS, HSV):
+        return _with_losses(form, k, X, Y)
 
     # The other forms depend on total income alone.
     income = maximum(X + Y, LOWEST_INCOME)
     if form == DEP_TOTALINC:
         rate = _dep_total_income(k, income)
-    elif form == GS:
-        rate = _gouveia_strauss(k, income)
     elif form == MONO:
         rate = spline_in_income(k, income)
     else:
