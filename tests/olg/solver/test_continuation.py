@@ -100,3 +100,12 @@ def test_the_nearest_neighbour_has_the_same_shape_and_the_closest_values():
     assert nearest(small(cit_rate=0.3), solved) == "near"
     assert nearest(small(), solved[:1]) is None
     assert nearest(small(fdc_tau=0.05, dc_earn_cap=1e5), solved) is None
+
+
+@pytest.mark.parametrize("wedge", [0.0, 0.005])
+def test_the_jacobian_helps_where_households_value_their_accounts(base, wedge):
+    p = small(fdc_tau=0.05, r_fdc_wedge=wedge, pension_FOC_linkage=True)
+    guided = quietly(olg.solve, p, base)
+    unguided = quietly(olg.solve, p, base, damping=0.8)
+    assert rounds(guided, "path") < rounds(unguided, "path")
+    assert_same_equilibrium(guided, unguided)

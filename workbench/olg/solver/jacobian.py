@@ -122,7 +122,6 @@ class _Nudging:
         assert isinstance(plans, Plans)
         self._economy = Economy(p, time, _at_rest(rest, is_gradual, self.periods))
         self._cohorts = Cohorts(self._economy, plans)
-        self._cohorts.settling.solved(np.array(time.births), 0.0)
 
         guess = {}
         for name in (name for name in steady_guess if name not in ("factor", "theta")):
