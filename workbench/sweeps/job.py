@@ -18,7 +18,7 @@ from workbench.sweeps import store
 from workbench.sweeps.models import HOUSEHOLD_AXES, solver_of
 
 _KEPT = 4
-"""A whole path is large, so only this many are kept to start others from."""
+"""Paths are large, so only this many are kept to start others from."""
 
 
 class Scenario(NamedTuple):
@@ -104,10 +104,12 @@ class Job:
         """Only an overlapping-generations path takes long enough for its start to matter."""
         if (self.model, self.group) != ("olg", "path") or "start" in self.options:
             return self.solver(p, *baseline, **self.options)
-        from workbench.olg.solver.neighbours import nearest  # Other models need not load it.
+        # Other models need not load these.
+        from workbench.olg.solver.continuation import only_as_start
+        from workbench.olg.solver.neighbours import nearest
 
         run = self.solver(p, *baseline, start=nearest(p, tuple(self._latest)), **self.options)
-        self._latest.append((p, run))
+        self._latest.append((p, only_as_start(run)))
         return run
 
     def _failed(self, problem: Exception) -> xr.Dataset:

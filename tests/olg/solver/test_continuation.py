@@ -5,6 +5,7 @@ import pytest
 
 from tests.economies import INDUSTRIES, assert_audit_passes, quietly, small
 from workbench import ParameterError, olg
+from workbench.olg.solver.continuation import only_as_start
 from workbench.olg.solver.neighbours import nearest
 from workbench.olg.solver.settling import Settling
 
@@ -109,3 +110,15 @@ def test_the_jacobian_helps_where_households_value_their_accounts(base, wedge):
     unguided = quietly(olg.solve, p, base, damping=0.8)
     assert rounds(guided, "path") < rounds(unguided, "path")
     assert_same_equilibrium(guided, unguided)
+
+
+@pytest.mark.parametrize("changes", [{}, {"fdc_tau": 0.05}, {"risk_sd_annual": 0.1}], ids=str)
+def test_a_result_cut_down_to_a_start_gives_the_same_search(changes):
+    p = small(risk_states=3, **changes)
+    run = quietly(olg.solve, p)
+    cut_down = only_as_start(run)
+    assert cut_down["path"].nbytes < run["path"].nbytes / 3
+    nearby = p.replace(cit_rate=0.22)
+    searches = [quietly(olg.solve, nearby, start=each)["convergence"] for each in (run, cut_down)]
+    # With risk, threads add up in no fixed order, so even two equal searches differ by rounding.
+    np.testing.assert_allclose(searches[0]["distance"], searches[1]["distance"], rtol=0, atol=1e-12)

@@ -24,12 +24,16 @@ from workbench.olg.solver.lifetime_utility import has_risk, planned
 from workbench.olg.solver.lifetimes import Plans
 from workbench.olg.solver.rounds import Start
 from workbench.olg.solver.search import Equilibrium
+from workbench.runs.datasets import tree
+from workbench.runs.memory import watched
 from workbench.runs.results import require_run
 
 Near = xr.DataTree | Equilibrium
 """A result for a similar economy, or an equilibrium that has the same unknowns."""
 SHAPING = ("S", "J", "T", "M")
 """The parameters that a start must share with the economy."""
+_CHOICES = ("c", "n", "b_sp1", "effective_n")
+"""A result has the last only if there is earnings risk."""
 _MOST_WORK = 1 - 1e-15
 _YEARS_TO_ADJUST = 20.0
 """Roughly how long a path takes to go most of the way to a new steady state."""
@@ -49,6 +53,16 @@ def starting_point(
     if baseline is not None and (start is None or has_cutoffs(p)):
         return baseline
     return start
+
+
+def only_as_start(run: xr.DataTree) -> xr.DataTree:
+    """A path's result, less the large arrays that a search which starts from it does not read."""
+    names = run.children.keys() & {"parameters", "steady", "steady_distribution", "beyond"}
+    groups = {name: run[name].to_dataset() for name in names}
+    path = run["path"].to_dataset()
+    by_age = {name for name in path.data_vars if "s" in path.variables[name].dims}
+    groups["path"] = path.drop_vars(by_age - set(_CHOICES))
+    return watched(tree(groups, {"model": run.attrs["model"]}))
 
 
 def has_cutoffs(p: Parameters) -> bool:
@@ -115,7 +129,7 @@ def _unknowns_in(run: xr.DataTree, stage: str, wanted: Guess) -> Guess:
 
 
 def _choices_in(run: xr.DataTree, stage: str) -> dict[str, Array]:
-    names = ("c", "n", "b_sp1", "effective_n") if has_risk(run) else ("c", "n", "b_sp1")
+    names = _CHOICES if has_risk(run) else _CHOICES[:-1]
     return {name: planned(run, stage, name) for name in names}
 
 
