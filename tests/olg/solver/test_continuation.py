@@ -5,6 +5,7 @@ import pytest
 
 from tests.economies import INDUSTRIES, assert_audit_passes, quietly, small
 from workbench import ParameterError, olg
+from workbench.numerics.compiled import on_one_thread
 from workbench.olg.solver.continuation import only_as_start
 from workbench.olg.solver.neighbours import nearest
 from workbench.olg.solver.settling import Settling
@@ -119,6 +120,8 @@ def test_a_result_cut_down_to_a_start_gives_the_same_search(changes):
     cut_down = only_as_start(run)
     assert cut_down["path"].nbytes < run["path"].nbytes / 3
     nearby = p.replace(cit_rate=0.22)
-    searches = [quietly(olg.solve, nearby, start=each)["convergence"] for each in (run, cut_down)]
-    # With risk, threads add up in no fixed order, so even two equal searches differ by rounding.
-    np.testing.assert_allclose(searches[0]["distance"], searches[1]["distance"], rtol=0, atol=1e-12)
+    # With risk, the early rounds depend a little on which thread happens to take which cohorts.
+    with on_one_thread():
+        from_whole = quietly(olg.solve, nearby, start=run)["convergence"]
+        from_part = quietly(olg.solve, nearby, start=cut_down)["convergence"]
+    np.testing.assert_array_equal(from_part["distance"], from_whole["distance"])

@@ -17,7 +17,7 @@ from workbench.errors import ParameterError
 _USUAL_SIZE = 0.15
 _SIZE_BOX = Field(SIZE, "Size of shocks (% a year)")
 _PERSISTENCE_BOX = Field(PERSISTENCE, "Persistence of shocks")
-_WHEN_OFF = "Off: everyone knows their future pay. With risk, a solve takes minutes."
+_WHEN_OFF = "Off: everyone knows their future pay. With risk, a solve takes a minute."
 _WHEN_ON = (
     "Pay has shocks that nobody can insure, so households save as a precaution, and taxes and "
     "transfers act as insurance. The size is a standard deviation, and the persistence is the part "
