@@ -23,30 +23,26 @@ def slope(function, x, step):
     return (np.array(function(x + step)) - np.array(function(x - step))) / (2 * step)
 
 
-@given(form=forms, X=incomes, Y=incomes)
-def test_tax_surfaces(form, X, Y):
+def assert_surface_has_its_slopes(form, X, Y, X_step, Y_step):
     def surface(x, y):
         return taxes.average_rate(taxes.FORMS[form], np.array(COEFFICIENTS[form]), x, y)
 
     at = surface(X, Y)
-    by_x = slope(lambda x: surface(x, Y), X, 1e-4 * X)
-    by_y = slope(lambda y: surface(X, y), Y, 1e-4 * Y)
+    by_x = slope(lambda x: surface(x, Y), X, X_step)
+    by_y = slope(lambda y: surface(X, y), Y, Y_step)
     assert [at.x, at.xx, at.xy] == pytest.approx(by_x[:3], rel=1e-5, abs=1e-22)
     assert [at.y, at.xy, at.yy] == pytest.approx(by_y[:3], rel=1e-5, abs=1e-22)
+
+
+@given(form=forms, X=incomes, Y=incomes)
+def test_tax_surfaces(form, X, Y):
+    assert_surface_has_its_slopes(form, X, Y, X_step=1e-4 * X, Y_step=1e-4 * Y)
 
 
 @pytest.mark.parametrize("form", ["GS", "HSV"])
 @pytest.mark.parametrize("X", [2_000.0, 10_300.0, 10_900.0, 11_200.0])
 def test_tax_surfaces_where_a_loss_takes_nearly_all_income(form, X):
-    def surface(x, y):
-        return taxes.average_rate(taxes.FORMS[form], np.array(COEFFICIENTS[form]), x, y)
-
-    Y = -10_000.0
-    at = surface(X, Y)
-    by_x = slope(lambda x: surface(x, Y), X, 0.01)
-    by_y = slope(lambda y: surface(X, y), Y, 0.01)
-    assert [at.x, at.xx, at.xy] == pytest.approx(by_x[:3], rel=1e-5, abs=1e-22)
-    assert [at.y, at.xy, at.yy] == pytest.approx(by_y[:3], rel=1e-5, abs=1e-22)
+    assert_surface_has_its_slopes(form, X, Y=-10_000.0, X_step=0.01, Y_step=0.01)
 
 
 @given(income=incomes)

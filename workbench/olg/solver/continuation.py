@@ -32,8 +32,6 @@ Near = xr.DataTree | Equilibrium
 """A result for a similar economy, or an equilibrium that has the same unknowns."""
 SHAPING = ("S", "J", "T", "M")
 """The parameters that a start must share with the economy."""
-_CHOICES = ("c", "n", "b_sp1", "effective_n")
-"""A result has the last only if there is earnings risk."""
 _MOST_WORK = 1 - 1e-15
 _YEARS_TO_ADJUST = 20.0
 """Roughly how long a path takes to go most of the way to a new steady state."""
@@ -61,7 +59,7 @@ def only_as_start(run: xr.DataTree) -> xr.DataTree:
     groups = {name: run[name].to_dataset() for name in names}
     path = run["path"].to_dataset()
     by_age = {name for name in path.data_vars if "s" in path.variables[name].dims}
-    groups["path"] = path.drop_vars(by_age - set(_CHOICES))
+    groups["path"] = path.drop_vars(by_age - set(_choice_names(run)))
     return watched(tree(groups, {"model": run.attrs["model"]}))
 
 
@@ -129,8 +127,11 @@ def _unknowns_in(run: xr.DataTree, stage: str, wanted: Guess) -> Guess:
 
 
 def _choices_in(run: xr.DataTree, stage: str) -> dict[str, Array]:
-    names = _CHOICES if has_risk(run) else _CHOICES[:-1]
-    return {name: planned(run, stage, name) for name in names}
+    return {name: planned(run, stage, name) for name in _choice_names(run)}
+
+
+def _choice_names(run: xr.DataTree) -> tuple[str, ...]:
+    return ("c", "n", "b_sp1", "effective_n") if has_risk(run) else ("c", "n", "b_sp1")
 
 
 def _start(economy: Economy, guess: Guess, made: dict[str, Array]) -> Start:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from workbench.numerics.arrays import Array
 from workbench.olg.parameters import Parameters
 from workbench.olg.solver.continuation import SHAPING, has_cutoffs
 
@@ -38,12 +39,16 @@ def _difference(a: Any, b: Any) -> float:
     are_numbers = all(isinstance(each, float | int | np.ndarray) for each in (a, b))
     if not are_numbers:
         return 0.0 if type(a) is type(b) and a == b else 1.0
-    a, b = np.atleast_1d(a).astype(float), np.atleast_1d(b).astype(float)
-    if a.shape[1:] != b.shape[1:]:
+    a = _two_ends(a)
+    b = _two_ends(b)
+    if a.shape != b.shape:
         return 1.0
-    # A series holds its last value, so its two ends tell most.
-    a, b = a[[0, -1]], b[[0, -1]]
     differs = a != b
     with np.errstate(invalid="ignore"):
         relative = np.abs(a - b)[differs] / (np.abs(a) + np.abs(b))[differs]
     return float(np.nan_to_num(relative, nan=1.0).max(initial=0.0))
+
+
+def _two_ends(value: float | Array) -> Array:
+    """A series holds its last value, so its two ends tell most."""
+    return np.atleast_1d(value)[[0, -1]].astype(float)
