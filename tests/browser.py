@@ -160,10 +160,18 @@ def drawn(page):
         }))""")
 
 
-def count_points(page):
-    """From now on, record in `counts` how many points each frame of the live plot has."""
-    page.evaluate("""() => {
-        const points = Bokeh.documents[0].get_model_by_name("strip");
-        window.counts = [];
-        points.properties.data.change.connect(() => counts.push(points.data.y.length));
-    }""")
+def rounds_drawn(page):
+    """How many points the small live plot has."""
+    return len(source_column(page, "strip", "y"))
+
+
+def draws_rounds_as_they_come(page, pause, change):
+    """Make the `change`, and see its solve's rounds appear. The solve is left paused."""
+    pause.at(1)
+    change()
+    pause.wait()
+    comes_to(page, lambda: rounds_drawn(page), 1)
+    page.wait_for_timeout(500)  # Frames are never closer together than 0.3 s.
+    pause.at(2)
+    comes_to(page, lambda: rounds_drawn(page), 2)
+    page.locator("[data-state=busy]").wait_for()

@@ -1,8 +1,10 @@
 import sys
+from pathlib import Path
 
 import pytest
 
 from tests.browser import PATIENCE, chromium, laptop_page, serving
+from tests.dashboards.pausing import Pause
 
 
 @pytest.fixture(scope="module")
@@ -12,12 +14,26 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def server(browser):
-    def command(port):
-        return [sys.executable, "-m", "workbench", "dashboard", "--no-browser", "--port", port]
+def pause_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("pause")
 
-    with serving(command) as url:
+
+@pytest.fixture(scope="module")
+def server(browser, pause_folder):
+    def command(port):
+        workbench = [sys.executable, "-m", "tests.dashboards.pausing", pause_folder]
+        return [*workbench, "dashboard", "--no-browser", "--port", port]
+
+    with serving(command, cwd=Path(__file__).parents[2]) as url:
         yield url
+
+
+@pytest.fixture
+def pause(pause_folder):
+    """Of the solves on `server`."""
+    pause = Pause(pause_folder)
+    yield pause
+    pause.end()
 
 
 @pytest.fixture

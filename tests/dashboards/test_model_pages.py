@@ -9,8 +9,8 @@ import pytest
 from tests.browser import (
     choose,
     comes_to,
-    count_points,
     downloaded,
+    draws_rounds_as_they_come,
     enter,
     pick,
     settled,
@@ -36,7 +36,7 @@ WebSocket.prototype.send = function (frame) {
 """
 
 
-def test_the_aiyagari_page(server, visit, tmp_path):
+def test_the_aiyagari_page(server, visit, pause, tmp_path):
     page = visit(f"{server}/aiyagari")
     page.get_by_role("button", name="Pin", exact=True).click()
     enter(page, "Risk aversion", "5")
@@ -58,12 +58,10 @@ def test_the_aiyagari_page(server, visit, tmp_path):
     row = page.locator("tr", has_text="Interest rate").locator("td")
     expect(row).to_have_text([f"{100 * rate:.2f}" for rate in rates])
 
-    count_points(page)
-    choose(page, "Distribution", "Monte Carlo")
-    # How many frames there is time for depends on the machine.
-    page.wait_for_function("counts.at(-1) > counts[0]")
+    draws_rounds_as_they_come(page, pause, lambda: choose(page, "Distribution", "Monte Carlo"))
     enter(page, "Borrowing limit", "90")
     expect(page.locator(".alerts")).to_contain_text("natural borrowing limit")
+    pause.end()
     page.get_by_role("tab", name="Asset market").click()
     expect(page.locator(".chart")).to_have_count(1)
 
@@ -81,15 +79,14 @@ def test_what_is_done_before_the_page_is_ready_counts(server, visit):
     expect(page.locator(".chart")).to_have_count(4)
 
 
-def test_the_heaton_lucas_page(server, visit):
+def test_the_heaton_lucas_page(server, visit, pause):
     page = visit(f"{server}/dsge")
-    count_points(page)
-    enter(page, "Risk aversion", "2")
+    draws_rounds_as_they_come(page, pause, lambda: enter(page, "Risk aversion", "2"))
+    pause.end()
     run = dsge.solve(dsge.models.heaton_lucas(gamma=2))
     premium = run["policy"]["equity_premium"].interp(w1=0.5)
     between = f"between {premium.min().item():.4%} and {premium.max().item():.4%}"
     expect(page.locator(".headline")).to_contain_text(between)
-    assert len(set(page.evaluate("counts"))) > 1
     page.get_by_role("button", name="Convergence").click()
     expect(page.get_by_role("slider")).to_be_visible()
     comes_to(page, lambda: len(source_column(page, "guess ps", "y")), 201)

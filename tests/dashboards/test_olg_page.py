@@ -16,9 +16,9 @@ import pytest
 from tests.browser import (
     choose,
     comes_to,
-    count_points,
     downloaded,
     drawn,
+    draws_rounds_as_they_come,
     enter,
     panel_serving,
     pick,
@@ -180,18 +180,15 @@ def test_a_pension_reform_by_birth_year(server, visit):
     draws(page, "Funded accounts", "curves", pytest.approx(accounts, abs=1e-4), place=1)
 
 
-def test_convergence_is_live_and_a_new_change_cancels(server, visit, example, tmp_path):
+def test_convergence_is_live_and_a_new_change_cancels(server, visit, pause, example, tmp_path):
     page = visit(server)
     page.get_by_role("button", name="More settings").click()
-    count_points(page)
-    choose(page, "Solver", "Textbook (damped)")
-    page.wait_for_function(
-        "counts.length > 2 && counts.at(-1) > counts.at(-2) && counts.at(-1) > 100"
-    )
-    assert page.locator("[data-state=busy]").count() == 1
+    draws_rounds_as_they_come(page, pause, lambda: choose(page, "Solver", "Textbook (damped)"))
     choose(page, "Solver", "Fast (Anderson)")
     shows(page, *example)
-    page.wait_for_timeout(4000)  # Time for the cancelled solve to have ended, had it gone on.
+    pause.at(4)
+    page.wait_for_timeout(2000)  # Time for the cancelled solve to get there, had it gone on.
+    assert not pause.is_holding()
     shows(page, *example)
     page.locator(".table").scroll_into_view_if_needed()
     expect(page.locator(".stages")).to_be_in_viewport()
@@ -282,31 +279,24 @@ def test_uploads(server, visit, small_file, tmp_path):
     expect(page.locator(".context")).to_contain_text("small.json")
 
 
-RECORD_ANSWERS = """([headline, progress]) => {
-    window.seen = [];
-    for (const element of [headline, progress]) {
-        const root = element.shadowRoot ?? element;
-        new MutationObserver(() => seen.push(root.textContent))
-            .observe(root, {subtree: true, childList: true, characterData: true});
-    }
-}"""
-
-
-def test_earnings_risk_shows_the_long_run_and_progress_first(server, visit, small_file):
+def test_earnings_risk_shows_the_long_run_and_progress_first(server, visit, pause, small_file):
     page = visit(in_south_africa(server, baseline={"risk_states": 3}))
     page.get_by_role("button", name="More settings").click()
     page.locator("input[type=file]").set_input_files(small_file)
     expect(page.locator(".context")).to_contain_text("small.json")
-    watched = [page.locator(name).element_handle() for name in (".headline", ".progress")]
-    page.evaluate(RECORD_ANSWERS, watched)
 
+    pause.at(3, solve="reform", stage="path")
     page.get_by_label("Earnings risk").click()
     open_tab(page, "Who pays")
-    expect(page.locator(".context")).to_contain_text("Households face earnings risk")
-    expect(page.locator(".progress")).to_be_hidden()
-    seen = " ".join(page.evaluate("seen"))
-    assert re.search(r"Provisional, for the long run only.*reform's path.*% of the way", seen, re.S)
+    progress = page.locator(".progress")
+    expect(progress).to_contain_text(re.compile(r"reform's path .* round 2: \d+% of the way"))
+    expect(progress).to_be_visible()
+    expect(page.locator(".headline")).to_contain_text("Provisional, for the long run only")
 
+    pause.end()
+    expect(page.locator(".context")).to_contain_text("Households face earnings risk")
+    expect(page.locator(".headline")).not_to_contain_text("Provisional")
+    expect(progress).to_be_hidden()
     expect(page.locator(".table").first).to_contain_text("Share who gain (%)")
     expect(page.locator(".chart").nth(1)).to_contain_text("Share who gain")
     page.wait_for_function("location.search.includes('risk_sd_annual')")
