@@ -138,3 +138,32 @@ def test_a_gmod_file(server, visit, tmp_path):
     expect(page.locator(".headline")).to_contain_text(f"k: {steady_state:.3f}")
     script, _ = downloaded(page, lambda: pick(page, "Download", "Python script"))
     assert b"read_gmod('investment.gmod', **{'A': [[1], [1]], 'beta': 0.95})" in script
+
+
+CHARTS = """[...Bokeh.index.all_views()]
+    .filter(view => view.model.type == "Figure" && view.model.title?.text)"""
+
+
+def test_the_browser_frees_the_charts_of_an_earlier_answer(server, visit):
+    page = visit(f"{server}/aiyagari")
+    expect(page.locator(".chart")).to_have_count(4)
+    comes_to(page, lambda: page.evaluate(f"{CHARTS}.length"), 4)
+    page.evaluate(f"() => {{ window.earlier = {CHARTS}.map(view => new WeakRef(view.model)) }}")
+
+    def charts_kept():
+        page.request_gc()
+        return page.evaluate("earlier.filter(chart => chart.deref()).length")
+
+    assert charts_kept() == 4
+    enter(page, "Risk aversion", "4")
+    comes_to(page, charts_kept, 0)
+
+    # The charts on show still hear of a zoom.
+    comes_to(page, lambda: page.evaluate(f"{CHARTS}.length"), 4)
+    resized = page.evaluate(f"""() => {{
+        let count = 0
+        for (const view of {CHARTS}) view.canvas.resize = () => {{ count++ }}
+        visualViewport.dispatchEvent(new Event("resize"))
+        return count
+    }}""")
+    assert resized == 4

@@ -13,6 +13,7 @@ from workbench.app.answer import Answer
 from workbench.app.convergence import Strip
 from workbench.app.freshness import Freshness
 from workbench.app.gallery import Gallery, Items, drawing
+from workbench.app.housekeeping import Housekeeper
 from workbench.app.jobs import Job, Latest
 from workbench.app.page import WIDE, button, column, layout, markup, row, text
 from workbench.app.saving import Saver, file_name
@@ -93,7 +94,7 @@ class Session(Generic[S]):
             self._answer.alerts,
             self._answer.view,
         ]
-        unseen = [self._saver, self._freshness]
+        unseen = [self._saver, self._freshness, Housekeeper(width=0, height=0, margin=0)]
         return layout(self.study.page, sidebar, [column(*main, *self._gallery.parts), *unseen])
 
     def follow(self, show: Callable[[S], None]) -> None:
