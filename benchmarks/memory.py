@@ -85,11 +85,22 @@ def sweep(solves: int, processes: int, *options: str) -> tuple[list[float], floa
     return sizes, peak
 
 
-def dashboard(solves: int) -> list[float]:
-    """The server's size after each new reform, typed into one tab of Chromium."""
+def largest_tab() -> float:
+    """The size of the largest of the processes in which this script's Chromium draws pages."""
+    sizes = []
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            if "--type=renderer" in " ".join(child.cmdline()):
+                sizes.append(megabytes(child))
+    return max(sizes)
+
+
+def dashboard(solves: int) -> tuple[list[float], list[float]]:
+    """The sizes of the server and of the tab after each new reform, typed into Chromium."""
     from tests.browser import chromium, enter, serving, settled
 
-    sizes = []
+    server_sizes = []
+    tab_sizes = []
     with (
         serving(lambda port: [*WORKBENCH, "dashboard", "--no-browser", "--port", port]) as url,
         chromium() as browser,
@@ -105,8 +116,11 @@ def dashboard(solves: int) -> list[float]:
             enter(page, "Amount (%)", f"{22 + number / 100:.2f}")
             page.locator("[data-state=busy]").wait_for(state="attached")
             settled(page)
-            sizes.append(megabytes(server))
-    return sizes
+            if number % 5 == 0:
+                page.wait_for_timeout(2000)  # As a reader would. The browser then tidies up.
+            server_sizes.append(megabytes(server))
+            tab_sizes.append(largest_tab())
+    return server_sizes, tab_sizes
 
 
 def main() -> None:
@@ -134,10 +148,12 @@ def main() -> None:
             report.add(f"sweep of {solves} US paths in {processes} processes, peak", peak, "MB")
             report.add("  growth", growth(sizes), "MB", at_most=30)
     if "dashboard" in parts:
-        sizes = dashboard(solves)
+        sizes, tab_sizes = dashboard(solves)
         report.add("dashboard after one US reform", sizes[0], "MB")
         report.add(f"dashboard over {solves} US reforms, peak", max(sizes), "MB")
         report.add("  growth", growth(sizes), "MB", at_most=60)
+        report.add("its browser tab, peak", max(tab_sizes), "MB")
+        report.add("  growth", growth(tab_sizes), "MB", at_most=60)
     report.finish()
 
 

@@ -6,6 +6,7 @@ many bytes, so gigabytes can pile up. A full collection after every solve would 
 most solves. Instead, each solve begins by looking at the earlier results alone.
 """
 
+import ctypes
 import functools
 import gc
 import sys
@@ -42,6 +43,18 @@ def _age_what_imports_made() -> None:
     if not gc.get_freeze_count():  # Otherwise the user has frozen some, and wants them left so.
         gc.freeze()
         gc.unfreeze()
+
+
+def return_freed_memory() -> None:
+    """Hand back to the system what the C library holds free, if that library is glibc.
+
+    It has a pool for each thread. Where solves run in ever new threads, the memory of one thread's
+    dropped results cannot serve the next, and would stay with the process.
+    """
+    if sys.platform == "linux":
+        library = ctypes.CDLL(None)
+        if hasattr(library, "malloc_trim"):
+            library.malloc_trim(0)
 
 
 def watched(run: xr.DataTree) -> xr.DataTree:

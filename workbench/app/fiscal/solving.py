@@ -4,6 +4,7 @@ Results are never changed, so sharing them is safe.
 """
 
 import functools
+import itertools
 import json
 import threading
 from collections import OrderedDict
@@ -25,11 +26,13 @@ from workbench.numerics.arrays import Array
 from workbench.olg.solver.lifetime_utility import has_risk
 from workbench.olg.solver.neighbours import nearest
 from workbench.runs.events import Iteration
-from workbench.runs.memory import bytes_held
+from workbench.runs.memory import bytes_held, return_freed_memory
 
 _CACHE_BYTES = 600e6
 _ALWAYS_KEPT = 2
 """The latest baseline and reform stay in the cache however large they are."""
+_EVICTIONS_PER_RETURN = 3
+"""Returning freed memory to the system slows the next solve by a sixth, so it is done seldom."""
 
 
 class Solved(NamedTuple):
@@ -44,6 +47,7 @@ class Solved(NamedTuple):
 
 _cache: OrderedDict[str, tuple[Solved, int]] = OrderedDict()
 """Each result with its size in bytes, from the least recently used to the most."""
+_evictions = itertools.count(1)
 _lock = threading.Lock()
 
 
@@ -203,6 +207,8 @@ def _remember(key: str, solved: Solved) -> None:
         _cache[key] = (solved, held)
         while len(_cache) > _ALWAYS_KEPT and _bytes_cached() > _CACHE_BYTES:
             _cache.popitem(last=False)
+            if next(_evictions) % _EVICTIONS_PER_RETURN == 0:
+                return_freed_memory()
 
 
 def _bytes_cached() -> int:
