@@ -167,3 +167,32 @@ def test_the_browser_frees_the_charts_of_an_earlier_answer(server, visit):
         return count
     }}""")
     assert resized == 4
+
+
+def test_the_axes_of_a_reopened_convergence_view_follow_its_curves(server, visit):
+    page = visit(f"{server}/aiyagari")
+    toggle = page.get_by_role("button", name="Convergence")
+
+    def room_above_consumption():
+        """Negative if the curve leaves its plot."""
+        return page.evaluate(f"""() => {{
+            const plot = {CHARTS}.map(view => view.model)
+                .find(model => model.title.text.startsWith("Consumption, middle"))
+            const curve = plot?.renderers.at(-1).data_source.data.y
+            return plot ? plot.y_range.end - Math.max(...curve) : NaN
+        }}""")
+
+    toggle.click()
+    comes_to(page, lambda: room_above_consumption() > 0, True)
+    before = source_column(page, "guess c", "y")
+    page.wait_for_timeout(1000)  # Time for the browser to tell the server of its axes.
+    toggle.click()
+    comes_to(page, lambda: source_column(page, "guess c", "y"), [])
+    toggle.click()
+    comes_to(page, lambda: source_column(page, "guess c", "y"), before)
+
+    enter(page, "Capital share", "0.5")
+    expect(page.get_by_role("textbox", name="Scenario name")).to_have_value("Capital share: 0.5")
+    settled(page)
+    assert max(source_column(page, "guess c", "y")) > 1.5 * max(before)
+    comes_to(page, lambda: room_above_consumption() > 0, True)

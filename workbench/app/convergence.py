@@ -104,5 +104,13 @@ class Strip:
     def _toggled(self, change: Any) -> None:
         # The plots are filled first, so that they never appear empty.
         if change.new:
+            self._free_axes()
             self._live.show(self._events)
         self._full[:] = [self._live.plots, self._live.slider] if change.new else []
+
+    def _free_axes(self) -> None:
+        """The server learns the limits that the browser chose, and would send them as fixed."""
+        pane: Any
+        for pane in self._live.plots:
+            for limits in (pane.object.x_range, pane.object.y_range):
+                limits.update(start=np.nan, end=np.nan)
