@@ -13,6 +13,9 @@ import pytest
 
 PATIENCE = 120
 """How many seconds any wait may take, on a machine that is busy."""
+CHARTS = """[...Bokeh.index.all_views()]
+    .filter(view => view.model.type == "Figure" && view.model.title?.text)"""
+"""JavaScript for the views of a page's charts."""
 
 
 def _chromium_path():
@@ -147,9 +150,7 @@ def downloaded(page, action):
 
 def drawn(page):
     """For each chart that is laid out on the page, its title, its edges and its curves."""
-    return page.evaluate("""() => [...Bokeh.index.all_views()]
-        .filter(view => view.model.type == "Figure" && view.model.title?.text)
-        .filter(view => view.el.isConnected)
+    read = """.filter(view => view.el.isConnected)
         .map(view => ({
             title: view.model.title.text,
             left: view.el.getBoundingClientRect().left,
@@ -157,7 +158,8 @@ def drawn(page):
             notes: view.model.center.filter(each => each.type == "Label").map(each => each.text),
             curves: view.model.renderers.filter(each => each.glyph?.type == "Line")
                 .map(each => Array.from(each.data_source.data.y)),
-        }))""")
+        }))"""
+    return page.evaluate(CHARTS + read)
 
 
 def rounds_drawn(page):
@@ -169,7 +171,7 @@ def draws_rounds_as_they_come(page, pause, change):
     """Make the `change`, and see its solve's rounds appear. The solve is left paused."""
     pause.at(1)
     change()
-    pause.wait()
+    comes_to(page, pause.is_holding, True)
     comes_to(page, lambda: rounds_drawn(page), 1)
     page.wait_for_timeout(500)  # Frames are never closer together than 0.3 s.
     pause.at(2)

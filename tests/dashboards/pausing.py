@@ -11,8 +11,6 @@ import sys
 import time
 from pathlib import Path
 
-from tests.browser import PATIENCE
-
 
 class Pause:
     """The test and the server talk through two files: one asks, and one holds the solve."""
@@ -30,13 +28,6 @@ class Pause:
 
     def is_holding(self):
         return self._holding.exists()
-
-    def wait(self):
-        """Until a solve has paused."""
-        deadline = time.monotonic() + PATIENCE
-        while not self.is_holding():
-            assert time.monotonic() < deadline, "No solve came to the round that was asked for."
-            time.sleep(0.02)
 
     def end(self):
         self._asked.unlink(missing_ok=True)

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 import pytest
 
 from tests.browser import (
+    CHARTS,
     choose,
     comes_to,
     downloaded,
@@ -138,10 +139,6 @@ def test_a_gmod_file(server, visit, tmp_path):
     expect(page.locator(".headline")).to_contain_text(f"k: {steady_state:.3f}")
     script, _ = downloaded(page, lambda: pick(page, "Download", "Python script"))
     assert b"read_gmod('investment.gmod', **{'A': [[1], [1]], 'beta': 0.95})" in script
-
-
-CHARTS = """[...Bokeh.index.all_views()]
-    .filter(view => view.model.type == "Figure" && view.model.title?.text)"""
 
 
 def test_the_browser_frees_the_charts_of_an_earlier_answer(server, visit):
