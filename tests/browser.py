@@ -167,13 +167,19 @@ def rounds_drawn(page):
     return len(source_column(page, "strip", "y"))
 
 
+def step_to(page, pause, iteration):
+    """Let a paused solve go on to this round, once its next frame is due."""
+    page.wait_for_timeout(500)  # Frames are never closer together than 0.3 s.
+    pause.at(iteration)
+    comes_to(page, pause.is_holding, True)
+
+
 def draws_rounds_as_they_come(page, pause, change):
     """Make the `change`, and see its solve's rounds appear. The solve is left paused."""
     pause.at(1)
     change()
     comes_to(page, pause.is_holding, True)
     comes_to(page, lambda: rounds_drawn(page), 1)
-    page.wait_for_timeout(500)  # Frames are never closer together than 0.3 s.
-    pause.at(2)
+    step_to(page, pause, 2)
     comes_to(page, lambda: rounds_drawn(page), 2)
     page.locator("[data-state=busy]").wait_for()

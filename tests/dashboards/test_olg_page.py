@@ -22,8 +22,10 @@ from tests.browser import (
     enter,
     panel_serving,
     pick,
+    rounds_drawn,
     settled,
     source_column,
+    step_to,
 )
 from tests.economies import quietly, small
 from workbench import load, olg
@@ -184,9 +186,13 @@ def test_convergence_is_live_and_a_new_change_cancels(server, visit, pause, exam
     page = visit(server)
     page.get_by_role("button", name="More settings").click()
     draws_rounds_as_they_come(page, pause, lambda: choose(page, "Solver", "Textbook (damped)"))
+    step_to(page, pause, 101)
+    step_to(page, pause, 102)
+    comes_to(page, lambda: rounds_drawn(page) > 100, True)
+    assert page.locator("[data-state=busy]").count() == 1
     choose(page, "Solver", "Fast (Anderson)")
     shows(page, *example)
-    pause.at(4)
+    pause.at(104)
     page.wait_for_timeout(2000)  # Time for the cancelled solve to get there, had it gone on.
     assert not pause.is_holding()
     shows(page, *example)
